@@ -1,0 +1,71 @@
+"""How bad input is reported, on every floor."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing wrong with the input.
+
+    The engine knows the input's `label` and the `position` within its row; the reader that
+    knows the cell adds `where`.
+    """
+
+    cause: str
+    label: str = ""
+    position: int = 0
+    where: str = ""
+
+    def __str__(self) -> str:
+        return ": ".join(part for part in (self.where, self.label, self.cause) if part)
+
+
+class InputError(ValueError):
+    """The input cannot be used. `faults` lists every reason found."""
+
+    def __init__(self, *faults: Fault | str) -> None:
+        self.faults = tuple(Fault(fault) if isinstance(fault, str) else fault for fault in faults)
+        super().__init__(*self.faults)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults))
+
+
+class Faults(list[Fault]):
+    """Gathers faults, so that the user hears of all of them at once."""
+
+    @contextmanager
+    def gather(self, label: str = "") -> Iterator[None]:
+        """Keep the faults of an `InputError` raised inside, giving `label` to those with none."""
+        try:
+            yield
+        except InputError as error:
+            self.extend(replace(fault, label=fault.label or label) for fault in error.faults)
+
+    def raise_if_any(self) -> None:
+        if self:
+            raise InputError(*self)
+
+
+@contextmanager
+def located(where: str, label: str = "") -> Iterator[None]:
+    """Give a place, and a label, to faults raised inside that have none."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(
+            *(
+                replace(fault, where=fault.where or where, label=fault.label or label)
+                for fault in error.faults
+            )
+        ) from None
+
+
+def suggestion(typed: str, known: Iterable[str]) -> str:
+    """A sentence naming the nearest known name, or nothing if none is near."""
+    by_key = {name.casefold(): name for name in known}
+    nearest = get_close_matches(typed.casefold(), by_key, n=1)
+    return f" Did you mean '{by_key[nearest[0]]}'?" if nearest else ""

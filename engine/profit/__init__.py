@@ -1,0 +1,1 @@
+"""The profit test: products, the projection step, and deterministic and stochastic runs."""

@@ -1,0 +1,1 @@
+"""Models of the fund's return, and the scenarios that they give."""

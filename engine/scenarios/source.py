@@ -1,0 +1,48 @@
+"""What a stochastic run needs from any model: its trials, one fixed block at a time."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+
+from engine.arrays import Booleans, Floats
+
+# Trial k is lane k % BLOCK of block k // BLOCK. Blocks are always computed whole, so a trial is
+# the same bits whatever the number of trials or threads. Changing this changes every result.
+BLOCK = 256
+
+DEFAULT_TRIALS = 5_000
+DEFAULT_SEED = 12_345
+MAX_TRIALS = 10_000_000
+
+
+@dataclass(frozen=True)
+class ScenarioBlock:
+    """`growth[period, lane]` is one plus the simple return, C-ordered.
+
+    `flags` marks the lanes in which something happened that the user must hear of. Each key
+    completes the sentence "12 of 5,000 trials ...".
+    """
+
+    growth: Floats
+    flags: dict[str, Booleans] = field(default_factory=dict)
+
+
+class ScenarioSource(ABC):
+    """A model, or the user's own scenarios."""
+
+    name: str
+    periods_per_year: int
+
+    @abstractmethod
+    def block(self, index: int, periods: int, seed: int) -> ScenarioBlock:
+        """Block number `index`. Fewer periods give a prefix of the same paths. Thread-safe."""
+
+    @property
+    def default_trials(self) -> int:
+        return DEFAULT_TRIALS
+
+    def check_size(self, trials: int, periods: int) -> None:  # noqa: B027
+        """Raise `InputError` if the source cannot give this much. A model always can."""
+
+    def warnings(self) -> tuple[str, ...]:
+        """What the user must hear wherever this source's results appear, whatever the trials."""
+        return ()

@@ -1,0 +1,1 @@
+"""The workbooks as code, with their sample inputs."""

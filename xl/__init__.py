@@ -1,0 +1,1 @@
+"""Cells in, cells out. No actuarial formula lives here."""

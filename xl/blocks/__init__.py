@@ -1,0 +1,1 @@
+"""Readers that turn cells into the engine's validated inputs."""

@@ -1,0 +1,1 @@
+"""The one way in: files and ranges become cells, and cells become values."""

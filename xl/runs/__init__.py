@@ -1,0 +1,1 @@
+"""Runs: a workbook's inputs in, result sheets out."""

@@ -1,0 +1,1 @@
+"""Sheets described as data, and their writers."""
