@@ -1,0 +1,45 @@
+"""Arguments that several worksheet functions take, with their help."""
+
+from typing import Annotated
+
+from engine.scenarios.source import DEFAULT_SEED, DEFAULT_TRIALS
+from xl.reading.cells import Cells
+
+ProductArgument = Annotated[
+    Cells, "A product block: labels in the first column, values to their right."
+]
+ModelArgument = Annotated[
+    Cells,
+    "A preset's name such as JCI GARCH, a model block, or your own scenarios: "
+    "simple returns, one trial a row.",
+]
+GrowthArgument = Annotated[
+    Cells | None,
+    "Replaces Fund growth: one annual effective rate, or simple returns, "
+    "one for each step or each month.",
+]
+MortalityArgument = Annotated[
+    Cells | None, "Replaces the product's Mortality: a table's name, or a range with age and q."
+]
+TrialsArgument = Annotated[
+    Cells | None, f"The number of trials: {DEFAULT_TRIALS:,} by default, or all your own scenarios."
+]
+SeedArgument = Annotated[
+    Cells | None, f"A whole number that fixes the random draws; {DEFAULT_SEED} by default."
+]
+
+
+def optional_whole_number(cells: Cells | None) -> int | None:
+    return None if cells is None else single(cells).whole_number()
+
+
+def seed_of(cells: Cells | None) -> int:
+    return DEFAULT_SEED if cells is None else single(cells).whole_number()
+
+
+def single(cells: Cells) -> Cells:
+    """The one filled cell of an argument that takes one value."""
+    filled = cells.trimmed()
+    if not filled.is_single:
+        raise filled.error(0, 0, f"expected one value, found {filled.height} by {filled.width}")
+    return filled
