@@ -1,0 +1,152 @@
+"""Mortality bases. Each gives the yearly death probabilities of one life from entry."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.errors import InputError, suggestion
+
+BUILT_IN = ("TMI 2011", "SUSM", "none")
+UNISEX = "U"
+
+
+class Mortality(ABC):
+    name: str
+
+    @abstractmethod
+    def rates(self, age: int, sex: str, years: int) -> Floats:
+        """q for policy years 1 to `years` of a life that enters at `age`; `sex` is M or F."""
+
+
+def _check_probabilities(rates: tuple[float, ...]) -> None:
+    if not rates:
+        raise InputError("the mortality has no rates")
+    for rate in rates:
+        if not 0 <= rate <= 1:
+            raise InputError(f"a death probability must be from 0 to 1, found {rate:g}")
+
+
+@dataclass(frozen=True)
+class RatesByAge:
+    """`ultimate[i]` is q at age `first_age` + i; `select[x]` is q by policy year from entry at x."""
+
+    first_age: int
+    ultimate: tuple[float, ...]
+    select: Mapping[int, tuple[float, ...]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for rates in (self.ultimate, *self.select.values()):
+            _check_probabilities(rates)
+
+
+@dataclass(frozen=True)
+class MortalityTable(Mortality):
+    """Rates by age, under the keys M and F, or under `UNISEX` for both."""
+
+    name: str
+    by_sex: Mapping[str, RatesByAge] = field(repr=False)
+
+    def rates(self, age: int, sex: str, years: int) -> Floats:
+        table = self.by_sex.get(sex) or self.by_sex.get(UNISEX)
+        if table is None:
+            raise InputError(f"{self.name} has no rates for sex {sex}")
+        last_age = table.first_age + len(table.ultimate) - 1
+        youngest, oldest = table.first_age, last_age
+        if table.select:
+            youngest, oldest = min(table.select), max(table.select)
+        if not youngest <= age <= oldest or (table.select and age not in table.select):
+            raise InputError(
+                f"age {age} is outside {self.name}, which has entry ages {youngest} to {oldest}"
+            )
+        rates = table.select.get(age, ())[:years]
+        ultimate_age = age + len(rates)
+        if len(rates) < years:
+            if ultimate_age < table.first_age:
+                raise InputError(f"{self.name} has no ultimate rate at age {ultimate_age}")
+            rates += table.ultimate[ultimate_age - table.first_age : age + years - table.first_age]
+        if len(rates) < years and rates[-1] < 1:
+            raise InputError(
+                f"the term needs a rate at age {age + years - 1}, but {self.name} ends at "
+                f"age {last_age} with q below 1"
+            )
+        return np.array(rates + (1.0,) * (years - len(rates)))
+
+
+@dataclass(frozen=True)
+class Makeham(Mortality):
+    """The force of mortality at age x is a + b c^x."""
+
+    a: float
+    b: float
+    c: float
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        if not (0 <= self.a < 1 and 0 <= self.b < 1 and 1 <= self.c < 2):
+            raise InputError(
+                "Makeham A B c needs A and B from 0 to below 1 and c from 1 to below 2, "
+                f"found {self.a:g} {self.b:g} {self.c:g}"
+            )
+        if not self.name:
+            object.__setattr__(self, "name", f"Makeham {self.a!r} {self.b!r} {self.c!r}")
+
+    def rates(self, age: int, sex: str, years: int) -> Floats:
+        rise_within_year = (self.c - 1) / math.log(self.c) if self.c > 1 else 1.0
+        ages = np.arange(age, age + years, dtype=float)
+        return -np.expm1(-self.a - self.b * self.c**ages * rise_within_year)
+
+
+@dataclass(frozen=True)
+class PolicyYearRates(Mortality):
+    """q by policy year, whatever the age and sex. The last rate carries on."""
+
+    by_year: tuple[float, ...]
+    name: str = "q by policy year"
+
+    def __post_init__(self) -> None:
+        _check_probabilities(self.by_year)
+
+    def rates(self, age: int, sex: str, years: int) -> Floats:
+        return np.array(self.by_year[:years] + self.by_year[-1:] * (years - len(self.by_year)))
+
+
+def named_mortality(name: str) -> Mortality:
+    """A built-in table, `Makeham A B c`, or `SOA n`."""
+    first, *rest = name.casefold().split() or [""]
+    match first, rest:
+        case ("tmi", ["2011"]) | ("tmi2011", []):
+            return _tmi_2011()
+        case "susm", []:
+            return Makeham(0.00022, 2.7e-6, 1.124, name="SUSM")
+        case "none", []:
+            return PolicyYearRates((0.0,), name="none")
+        case "makeham", _:
+            try:
+                a, b, c = map(float, rest)
+            except ValueError:
+                raise InputError(f"expected Makeham and three numbers, found '{name}'") from None
+            return Makeham(a, b, c)
+        case "soa", [number] if number.isdecimal():
+            from engine.soa import soa_table
+
+            return soa_table(int(number))
+    raise InputError(
+        f"there is no mortality table '{name}'. Use {', '.join(BUILT_IN)}, Makeham A B c, "
+        f"SOA and a number, or a table of your own.{suggestion(name, BUILT_IN)}"
+    )
+
+
+@cache
+def _tmi_2011() -> MortalityTable:
+    """Tabel Mortalita Indonesia III, published by AAJI."""
+    lines = files("engine").joinpath("tmi_2011.csv").read_text("utf-8").splitlines()
+    _, male, female = np.loadtxt(lines, delimiter=",", skiprows=1).T.tolist()
+    return MortalityTable(
+        "TMI 2011", {"M": RatesByAge(0, tuple(male)), "F": RatesByAge(0, tuple(female))}
+    )

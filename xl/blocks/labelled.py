@@ -1,0 +1,135 @@
+"""Blocks: a label in the first column, and its values to the right."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+from engine.errors import Fault, Faults, InputError, suggestion
+from xl.reading.cells import Cells, label_key
+
+# On a sheet, these two labels fence the block off from titles above and results below.
+START_MARK = "Input"
+END_MARK = "End of inputs"
+
+_LABEL_COLUMNS = 30  # How far from the left edge labels are looked for.
+
+
+@dataclass(frozen=True)
+class LabelledRow:
+    """A row with a known label. `values` runs from the cell beside the label to the last filled."""
+
+    label: str
+    values: Cells
+
+    def single(self) -> Cells:
+        """The row's one value. The same value again further right does no harm."""
+        cells = self.values.rows[0]
+        if cells[0] is None:
+            raise self.values.error(0, 0, "the value belongs in this cell, beside the label")
+        for column, cell in enumerate(cells):
+            if cell is not None and cell != cells[0]:
+                found = self.values.text(0, column)
+                raise self.values.error(0, column, f"takes one value, but '{found}' follows it")
+        return self.values
+
+
+def label_column(cells: Cells, known: Collection[str]) -> tuple[int, int]:
+    """The column with the most labels whose `label_key` is in `known`, and how many it has."""
+    counts = Counter(
+        column
+        for row in cells.rows
+        for column, cell in enumerate(row[:_LABEL_COLUMNS])
+        if isinstance(cell, str) and label_key(cell) in known
+    )
+    return max(counts.items(), key=lambda item: (item[1], -item[0]), default=(0, 0))
+
+
+def locate(cells: Cells, known: Collection[str]) -> Cells:
+    """The block within a sheet, a file or a range: from the labels rightwards, between the marks."""
+    column, _ = label_column(cells, known)
+    keys = [label_key(cell) if isinstance(cell := row[column], str) else None for row in cells.rows]
+    start, end = label_key(START_MARK), label_key(END_MARK)
+    top = keys.index(start) + 1 if start in keys else 0
+    bottom = keys.index(end, top) if end in keys[top:] else cells.height
+    for row in range(top):
+        if keys[row] in known and any(cell is not None for cell in cells.rows[row][column + 1 :]):
+            raise cells.error(row, column, f"this input stands above the row '{START_MARK}'")
+    return cells.part(top, bottom, column)
+
+
+def split_stack(block: Cells, first_label: str) -> list[Cells]:
+    """Stacked blocks, each row labelled `first_label` starting the next."""
+    key = label_key(first_label)
+    starts = [
+        row
+        for row, cells in enumerate(block.rows)
+        if isinstance(cells[0], str) and label_key(cells[0]) == key
+    ]
+    # Rows above the first start are headings, or else a block of their own with no such label.
+    if not starts or not block.part(0, starts[0], 1).is_blank:
+        starts.insert(0, 0)
+    return [block.part(top, end) for top, end in zip(starts, [*starts[1:], None], strict=True)]
+
+
+def labelled_rows(
+    block: Cells, labels: Mapping[str, str], faults: Faults, repeatable: Collection[str] = ()
+) -> list[LabelledRow]:
+    """The rows that have a value. `labels` maps each accepted `label_key` to its proper label.
+
+    A label with no value is a heading or a default, and is passed over. Values with no label,
+    an unknown label or a label given twice are added to `faults`.
+    """
+    rows: list[LabelledRow] = []
+    first_seen: dict[str, int] = {}
+    for index, cells in enumerate(block.rows):
+        empty = cells.count(None)
+        filled = len(cells) - empty - (cells[0] is not None)
+        if not filled:
+            continue
+        typed = cells[0]
+        label = labels.get(label_key(typed)) if isinstance(typed, str) else None
+        if label is None:
+            with faults.gather():
+                raise block.error(index, 0, _unknown(block.text(index, 0), labels))
+        elif label in first_seen and label not in repeatable:
+            first = block.where(first_seen[label], 0).rpartition(", ")[2]
+            faults.append(Fault(f"given twice, first in {first}", label, 0, block.where(index, 0)))
+        else:
+            first_seen[label] = index
+            end = 1
+            while filled:
+                filled -= cells[end] is not None
+                end += 1
+            rows.append(LabelledRow(label, block.part(index, index + 1, 1, end)))
+    return rows
+
+
+def _unknown(typed: str, labels: Mapping[str, str]) -> str:
+    if not typed:
+        return "this row has a value but no label"
+    return f"unknown label '{typed}'.{suggestion(typed, labels.values())}"
+
+
+@contextmanager
+def naming_cells(block: Cells, rows: Collection[LabelledRow]) -> Iterator[None]:
+    """Give each fault that the engine raises inside the cell of its label and position."""
+    try:
+        yield
+    except InputError as error:
+        values = {row.label: row.values for row in rows}
+        raise InputError(
+            *(
+                replace(fault, where=fault.where or _cell_of(fault, block, values))
+                for fault in error.faults
+            )
+        ) from None
+
+
+def _cell_of(fault: Fault, block: Cells, values: Mapping[str, Cells]) -> str:
+    if fault.label in values:
+        return values[fault.label].where(0, fault.position)
+    for index, cells in enumerate(block.rows):
+        if isinstance(cells[0], str) and label_key(cells[0]) == label_key(fault.label):
+            return block.where(index, 1)
+    return f"{block.where(0, 0)} and below"
