@@ -1,0 +1,126 @@
+"""Native charts as plain data, and their drawing by XlsxWriter."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import cycle
+from typing import Any, Literal
+
+from xl.sheets import theme
+from xl.sheets.area import Area
+
+# "line" spaces its points evenly; "curve" and "points" place them by the value of x.
+Kind = Literal["column", "bar", "line", "curve", "points"]
+
+_TYPES: dict[Kind, dict[str, str]] = {
+    "column": {"type": "column"},
+    "bar": {"type": "bar"},
+    "line": {"type": "line"},
+    "curve": {"type": "scatter", "subtype": "straight"},
+    "points": {"type": "scatter"},
+}
+
+
+@dataclass(frozen=True)
+class Series:
+    """`name` is fixed text of ours or a cell; a user's text must come from a cell.
+
+    `labels` is the number format in which each value is written on the chart. `marked` lists
+    the bars that take the warning colour. `as_line` draws the series across a column chart.
+    """
+
+    name: str | Area
+    x: Area
+    y: Area
+    colour: str | None = None
+    dashed: bool = False
+    labels: str | None = None
+    marked: Sequence[int] = ()
+    as_line: bool = False
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str = ""
+    number_format: str = theme.GENERAL
+    minimum: float | None = None
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Drawn with its top left corner in the cell `at`; the size is in pixels."""
+
+    kind: Kind
+    title: str | Area
+    at: Area
+    series: Sequence[Series]
+    x_axis: Axis = Axis()
+    y_axis: Axis = Axis()
+    width: int = 600
+    height: int = 320
+    gap: int = 50
+
+
+def draw(workbook: Any, chart: Chart) -> Any:
+    """The XlsxWriter chart, ready to be inserted."""
+    drawn = workbook.add_chart(_TYPES[chart.kind])
+    lines = None
+    for series, colour in zip(chart.series, cycle(theme.SERIES_COLOURS)):
+        if series.as_line:
+            lines = lines or workbook.add_chart(_TYPES["line"])
+            lines.add_series(_series(series, "line", colour, chart.gap))
+        else:
+            drawn.add_series(_series(series, chart.kind, colour, chart.gap))
+    if lines:
+        drawn.combine(lines)
+    drawn.set_title({"name": _text(chart.title), "name_font": _font(11, theme.NAVY, bold=True)})
+    drawn.set_x_axis(_axis(chart.x_axis, gridlines=False))
+    drawn.set_y_axis(_axis(chart.y_axis, gridlines=True))
+    drawn.set_legend({"position": "bottom", "font": _font(9), "none": len(chart.series) == 1})
+    drawn.set_chartarea({"border": {"color": theme.RULE}})
+    drawn.set_size({"width": chart.width, "height": chart.height})
+    return drawn
+
+
+def _series(series: Series, kind: Kind, default_colour: str, gap: int) -> dict[str, Any]:
+    colour = series.colour or default_colour
+    options: dict[str, Any] = {
+        "name": _text(series.name),
+        "categories": _text(series.x),
+        "values": _text(series.y),
+    }
+    if kind in ("column", "bar"):
+        options |= {"fill": {"color": colour}, "gap": gap}
+        options["points"] = [
+            {"fill": {"color": theme.AMBER}} if index in series.marked else None
+            for index in range(max(series.marked, default=-1) + 1)
+        ]
+    elif kind == "points":
+        solid = {"color": colour}
+        options["marker"] = {"type": "circle", "size": 5, "fill": solid, "border": solid}
+    else:
+        dash = "dash" if series.dashed else "solid"
+        options["line"] = {"color": colour, "width": 1.75, "dash_type": dash}
+    if series.labels:
+        options["data_labels"] = {"value": True, "num_format": series.labels, "font": _font(9)}
+    return options
+
+
+def _axis(axis: Axis, gridlines: bool) -> dict[str, Any]:
+    return {
+        "name": axis.title or None,
+        "name_font": _font(9),
+        "num_font": _font(9),
+        "num_format": axis.number_format,
+        "min": axis.minimum,
+        "label_position": "low",
+        "line": {"none": True} if gridlines else {"color": theme.GREY},
+        "major_gridlines": {"visible": gridlines, "line": {"color": theme.RULE}},
+    }
+
+
+def _text(source: str | Area) -> str:
+    return f"={source.reference}" if isinstance(source, Area) else source
+
+
+def _font(size: int, colour: str = theme.GREY, bold: bool = False) -> dict[str, Any]:
+    return {"name": theme.FONT, "size": size, "color": colour, "bold": bold}

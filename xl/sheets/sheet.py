@@ -1,0 +1,120 @@
+"""A sheet as plain data. Values and looks are kept apart, so either can be written alone."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+from engine.errors import Fault, InputError
+from xl.sheets.area import Area
+from xl.sheets.chart import Chart
+from xl.sheets.theme import Style
+
+MAX_ROWS = 1_048_576
+MAX_COLUMNS = 16_384
+MAX_TEXT = 32_767
+NOT_AVAILABLE = "n/a"
+
+
+@dataclass(frozen=True)
+class Formula:
+    """`value` is what the formula gives: previews and Protected View show it uncalculated."""
+
+    text: str
+    value: float | str | bool
+
+    def __post_init__(self) -> None:
+        if isinstance(self.value, float) and not math.isfinite(self.value):
+            raise ValueError(f"{self.text} has no finite value")
+
+
+# Text is always text, whatever it starts with: only a `Formula` is calculated.
+# A date needs the number format `theme.DATE`.
+Entry = float | str | bool | date | Formula | None
+
+
+@dataclass(frozen=True)
+class Block:
+    area: Area
+    rows: list[list[Entry]]
+
+
+@dataclass(frozen=True)
+class Look:
+    area: Area
+    styles: tuple[Style, ...]
+    number_format: str | None
+
+
+@dataclass(frozen=True)
+class DropDown:
+    """Unless `strict`, the choices are suggestions and anything may be typed."""
+
+    area: Area
+    choices: Sequence[str] | Area
+    strict: bool = True
+
+
+@dataclass
+class Sheet:
+    """Columns fit their values unless `widths` (in characters) says otherwise.
+
+    `names` belong to the workbook; `local_names` to the sheet, and are copied with it. `frozen`
+    counts the rows and the columns that stay in view, and that repeat on every printed page.
+    """
+
+    name: str
+    blocks: list[Block] = field(default_factory=list)
+    looks: list[Look] = field(default_factory=list)
+    merged: list[Area] = field(default_factory=list)
+    drop_downs: list[DropDown] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
+    names: dict[str, Area] = field(default_factory=dict)
+    local_names: dict[str, Area] = field(default_factory=dict)
+    widths: dict[int, float] = field(default_factory=dict)
+    frozen: tuple[int, int] = (0, 0)
+    printed_columns: int | None = None
+    landscape: bool = True
+    tab_colour: str | None = None
+
+    def area(self, top: int, left: int, height: int = 1, width: int = 1) -> Area:
+        if top + height > MAX_ROWS or left + width > MAX_COLUMNS:
+            cause = (
+                f"the result needs {top + height:,} rows and {left + width:,} columns, but a "
+                f"worksheet has {MAX_ROWS:,} and {MAX_COLUMNS:,}. Run less at a time."
+            )
+            raise InputError(Fault(cause, where=f"sheet '{self.name}'"))
+        return Area(self.name, top, left, height, width)
+
+    def put(self, top: int, left: int, rows: Sequence[Sequence[object]], *styles: Style) -> Area:
+        """Add a block. Short rows are padded; NaN and infinity become `NOT_AVAILABLE`."""
+        area = self.area(top, left, len(rows), max(map(len, rows), default=0))
+        padded = [[*map(_entry, row), *[None] * (area.width - len(row))] for row in rows]
+        self.blocks.append(Block(area, padded))
+        if styles:
+            self.style(area, *styles)
+        return area
+
+    def style(self, area: Area, *styles: Style, number_format: str | None = None) -> None:
+        """Layer styles, and set a number format, over what the area has already."""
+        self.looks.append(Look(area, styles, number_format))
+
+    def entries(self) -> dict[tuple[int, int], Entry]:
+        """Every cell that holds something, by row and column."""
+        return {
+            (row, column): entry
+            for block in self.blocks
+            for row, entries in enumerate(block.rows, block.area.top)
+            for column, entry in enumerate(entries, block.area.left)
+            if entry is not None
+        }
+
+
+def _entry(value: object) -> Entry:
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else NOT_AVAILABLE
+    if isinstance(value, str):
+        return str(value)[:MAX_TEXT] or None
+    if value is None or isinstance(value, int | date | Formula):
+        return value
+    return _entry(value.item())  # type: ignore[attr-defined]  # a numpy scalar

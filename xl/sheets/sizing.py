@@ -1,0 +1,147 @@
+"""Column widths and row heights that show every value. A file cannot ask Excel to fit them."""
+
+import re
+import textwrap
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+from typing import Any
+
+from xl.sheets import theme
+from xl.sheets.sheet import Entry, Formula, Sheet
+from xl.sheets.theme import Style
+
+DEFAULT_WIDTH = 10.0
+ROW_POINTS = 15.0
+_LINE_POINTS = 13.0
+_WIDEST = 255.0
+_TALLEST = 409.0
+_PADDING = 2.5
+_HEADER_WIDTH = 14
+_PARAGRAPH_WIDTH = 90
+
+Place = tuple[int, int]
+
+
+@dataclass(frozen=True, eq=False)
+class CellFormat:
+    """All the looks of one cell. Equal ones are one object, so that they compare quickly."""
+
+    styles: tuple[Style, ...] = ()
+    number_format: str = theme.GENERAL
+
+    @property
+    def properties(self) -> dict[str, Any]:
+        merged: dict[str, Any] = {"valign": "vcenter", "num_format": self.number_format}
+        for style in self.styles:
+            merged |= theme.STYLE_PROPERTIES[style]
+        return merged
+
+
+_shared_format = cache(CellFormat)
+PLAIN = _shared_format((), theme.GENERAL)
+
+
+def cell_formats(sheet: Sheet) -> dict[Place, CellFormat]:
+    formats: dict[Place, CellFormat] = {}
+    for look in sheet.looks:
+        layered: dict[CellFormat, CellFormat] = {}
+        for row in range(look.area.top, look.area.bottom):
+            for column in range(look.area.left, look.area.right):
+                under = formats.get((row, column), PLAIN)
+                if under not in layered:
+                    layered[under] = _shared_format(
+                        under.styles + look.styles, look.number_format or under.number_format
+                    )
+                formats[row, column] = layered[under]
+    return formats
+
+
+def column_widths(
+    sheet: Sheet, entries: Mapping[Place, Entry], formats: Mapping[Place, CellFormat]
+) -> dict[int, float]:
+    """In characters. Titles and notes run on into the empty cells beside them."""
+    merged = {(area.top, area.left) for area in sheet.merged}
+    groups: dict[tuple[int, CellFormat], list[Entry]] = defaultdict(list)
+    for place, entry in entries.items():
+        if place not in merged:
+            groups[place[1], formats.get(place, PLAIN)].append(_shown(entry))
+    widths: dict[int, float] = {}
+    for (column, cell_format), values in groups.items():
+        if {Style.TITLE, Style.NOTE}.isdisjoint(cell_format.styles):
+            needed = min(_needed_width(values, cell_format) + _PADDING, _WIDEST)
+            widths[column] = max(widths.get(column, DEFAULT_WIDTH), needed)
+    return widths | sheet.widths
+
+
+def row_heights(
+    sheet: Sheet,
+    entries: Mapping[Place, Entry],
+    formats: Mapping[Place, CellFormat],
+    widths: Mapping[int, float],
+) -> dict[int, float]:
+    """In points, for the rows that need more than `ROW_POINTS`."""
+    spans = {(area.top, area.left): area.width for area in sheet.merged}
+    heights: dict[int, float] = {}
+    for (row, column), entry in entries.items():
+        text = _shown(entry)
+        if not isinstance(text, str):
+            continue
+        cell_format = formats.get((row, column), PLAIN)
+        needed = 26.0 if Style.TITLE in cell_format.styles else 0.0
+        if _wraps(cell_format):
+            columns = range(column, column + spans.get((row, column), 1))
+            room = sum(widths.get(index, DEFAULT_WIDTH) for index in columns) - 1
+            # Prose is narrower than the digits in which widths are counted; a header may not be.
+            room *= 1 if Style.HEADER in cell_format.styles else 1.15
+            needed = _line_count(text, max(int(room), 1)) * _LINE_POINTS + 2
+        if needed > heights.get(row, ROW_POINTS):
+            heights[row] = min(needed, _TALLEST)
+    return heights
+
+
+def _shown(entry: Entry) -> Entry:
+    return entry.value if isinstance(entry, Formula) else entry
+
+
+@cache
+def _wraps(cell_format: CellFormat) -> bool:
+    return bool(cell_format.properties.get("text_wrap"))
+
+
+@cache
+def _line_count(text: str, room: int) -> int:
+    return sum(len(textwrap.wrap(line, room)) or 1 for line in text.split("\n"))
+
+
+def _needed_width(values: list[Entry], cell_format: CellFormat) -> float:
+    numbers = [value for value in values if isinstance(value, int | float)]
+    if numbers and cell_format.number_format != theme.GENERAL:
+        numbers = [min(numbers), max(numbers)]
+    lengths = [_number_width(number, cell_format.number_format) for number in numbers]
+    for value in values:
+        if isinstance(value, date):
+            lengths.append(len(theme.DATE))
+        elif isinstance(value, str):
+            lengths.append(_text_width(value, cell_format))
+    return max(lengths)
+
+
+def _text_width(text: str, cell_format: CellFormat) -> float:
+    if Style.HEADER in cell_format.styles:
+        longest_word = max(map(len, text.split()), default=0)
+        return max(longest_word + 0.5, min(len(text), _HEADER_WIDTH))
+    if _wraps(cell_format):
+        return min(len(text), _PARAGRAPH_WIDTH)
+    return sum(2 if letter >= "\u2e80" else 1.25 if letter.isupper() else 1 for letter in text)
+
+
+def _number_width(number: float, number_format: str) -> float:
+    if number_format in (theme.GENERAL, theme.TEXT):
+        return len(f"{number:.10g}")
+    decimals = re.search(r"\.([0#]+)", number_format)
+    grouping = "," if "," in number_format else ""
+    kind = "%" if "%" in number_format else "f"
+    return len(f"{number:{grouping}.{len(decimals[1]) if decimals else 0}{kind}}")

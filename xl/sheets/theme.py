@@ -1,0 +1,76 @@
+"""The one look of every workbook: colours, named styles and number formats."""
+
+from enum import Enum, auto
+from typing import Any
+
+FONT = "Calibri"
+FONT_SIZE = 10
+
+NAVY = "#1F3552"
+BLUE = "#3B75AF"
+PALE_BLUE = "#9DBFE0"
+TEAL = "#2A8C82"
+AMBER = "#D98A1F"
+RED = "#B5403A"
+GREY = "#667085"
+RULE = "#E1E5EB"
+SERIES_COLOURS = (NAVY, BLUE, TEAL, AMBER, RED, PALE_BLUE, GREY)
+
+GENERAL = "General"
+TEXT = "@"
+WHOLE = "0"
+AMOUNT = "#,##0"
+SMALL_AMOUNT = "#,##0.00"
+DECIMAL = "0.00"
+FACTOR = "0.000000"
+PERCENT = "0.00%"
+FINE_PERCENT = "0.000%"
+WHOLE_PERCENT = "0%"
+DATE = "yyyy-mm-dd"
+
+
+class Style(Enum):
+    """A cell's role. Styles may be layered, and the later one wins where they differ."""
+
+    TITLE = auto()
+    NOTE = auto()
+    HEADING = auto()
+    HEADER = auto()
+    BODY = auto()
+    HELP = auto()
+    INPUT = auto()
+    TOTAL = auto()
+    FLAGGED = auto()
+    WRAPPED = auto()
+    LEFT = auto()
+    RIGHT = auto()
+
+
+_RULED = {"bottom": 1, "bottom_color": RULE}
+_BAND = "#E8EEF6"
+
+# In XlsxWriter's words.
+STYLE_PROPERTIES: dict[Style, dict[str, Any]] = {
+    Style.TITLE: {"bold": True, "font_size": 16, "font_color": NAVY},
+    Style.NOTE: {"font_color": GREY},
+    Style.HEADING: {"bold": True, "font_color": NAVY, "bg_color": _BAND},
+    Style.HEADER: {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY, "text_wrap": True},
+    Style.BODY: _RULED,
+    Style.HELP: {**_RULED, "font_color": GREY, "font_size": 9, "text_wrap": True},
+    Style.INPUT: {
+        "font_color": "#0000FF",
+        "bg_color": "#FFFBE6",
+        "border": 1,
+        "border_color": RULE,
+    },
+    Style.TOTAL: {"bold": True, "bg_color": _BAND},
+    Style.FLAGGED: {"font_color": "#7A4A00", "bg_color": "#FDEBCB"},
+    Style.WRAPPED: {"text_wrap": True},
+    Style.LEFT: {"align": "left"},
+    Style.RIGHT: {"align": "right"},
+}
+
+
+def amount_format(largest: float) -> str:
+    """Whole units for Rupiah-sized figures, cents where they still matter."""
+    return AMOUNT if abs(largest) >= 100_000 else SMALL_AMOUNT

@@ -1,0 +1,128 @@
+"""Writes sheets into a new workbook file."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from functools import cache
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+from xl.sheets import theme
+from xl.sheets.area import Area, quoted
+from xl.sheets.chart import draw
+from xl.sheets.sheet import DropDown, Entry, Formula, Sheet
+from xl.sheets.sizing import (
+    DEFAULT_WIDTH,
+    PLAIN,
+    ROW_POINTS,
+    CellFormat,
+    cell_formats,
+    column_widths,
+    row_heights,
+)
+
+_A4 = 9
+_ROW_PIXELS = 20
+_LONGEST_LIST = 255
+
+
+def write_workbook(path: Path | str, sheets: Sequence[Sheet]) -> None:
+    """Write an .xlsx file at `path`, which callers take from `xl.saving.saving`."""
+    import xlsxwriter
+
+    font = {"font_name": theme.FONT, "font_size": theme.FONT_SIZE}
+    # Built in memory, so that a disk's failure arrives as a plain OSError.
+    content = BytesIO()
+    workbook = xlsxwriter.Workbook(content, {"in_memory": True, "remove_timezone": True})
+
+    @cache
+    def format_of(cell_format: CellFormat, stays_text: bool) -> Any:
+        return workbook.add_format(font | cell_format.properties | {"quote_prefix": stays_text})
+
+    for sheet in sheets:
+        _write_sheet(workbook, sheet, format_of)
+    workbook.close()
+    Path(path).write_bytes(content.getvalue())
+
+
+def _write_sheet(workbook: Any, sheet: Sheet, format_of: Callable[[CellFormat, bool], Any]) -> None:
+    worksheet = workbook.add_worksheet(sheet.name)
+    entries, formats = sheet.entries(), cell_formats(sheet)
+    widths = column_widths(sheet, entries, formats)
+    for column in range(max(widths, default=-1) + 1):
+        worksheet.set_column(column, column, widths.get(column, DEFAULT_WIDTH))
+    for row, height in row_heights(sheet, entries, formats, widths).items():
+        worksheet.set_row(row, height)
+    for area in sheet.merged:
+        worksheet.merge_range(*area.corners, "")
+    for place, cell_format in formats.items():
+        if place not in entries:
+            worksheet.write_blank(*place, None, format_of(cell_format, False))
+    for place, entry in entries.items():
+        # The quote prefix keeps such text from turning into a formula when the cell is edited.
+        stays_text = isinstance(entry, str) and entry[0] in "=+-@"
+        _write_entry(worksheet, *place, entry, format_of(formats.get(place, PLAIN), stays_text))
+    for drop_down in sheet.drop_downs:
+        worksheet.data_validation(*drop_down.area.corners, _validation(drop_down))
+    for chart in sheet.charts:
+        worksheet.insert_chart(
+            chart.at.top, chart.at.left, draw(workbook, chart), {"object_position": 2}
+        )
+    for name, area in sheet.names.items():
+        workbook.define_name(name, f"={area.reference}")
+    for name, area in sheet.local_names.items():
+        workbook.define_name(f"{quoted(sheet.name)}!{name}", f"={area.reference}")
+    _set_view(worksheet, sheet)
+    _set_page(worksheet, sheet)
+
+
+def _write_entry(worksheet: Any, row: int, column: int, entry: Entry, cell_format: Any) -> None:
+    if isinstance(entry, bool):
+        worksheet.write_boolean(row, column, entry, cell_format)
+    elif isinstance(entry, int | float):
+        worksheet.write_number(row, column, entry, cell_format)
+    elif isinstance(entry, Formula):
+        worksheet.write_formula(row, column, entry.text, cell_format, entry.value)
+    elif isinstance(entry, date):
+        worksheet.write_datetime(row, column, entry, cell_format)
+    elif entry and entry.startswith("<r>") and entry.endswith("</r>"):
+        # XlsxWriter would take this for its own rich-text markup and copy it unescaped.
+        worksheet.write_rich_string(row, column, entry[:1], entry[1:2], entry[2:], cell_format)
+    else:
+        worksheet.write_string(row, column, entry, cell_format)
+
+
+def _validation(drop_down: DropDown) -> dict[str, Any]:
+    choices = drop_down.choices
+    if isinstance(choices, Area):
+        source: str | list[str] = f"={choices.reference}"
+    elif len(",".join(choices)) > _LONGEST_LIST or any("," in choice for choice in choices):
+        raise ValueError("Excel takes such choices only from cells: pass an Area")
+    else:
+        source = list(choices)
+    return {"validate": "list", "source": source, "show_error": drop_down.strict}
+
+
+def _set_view(worksheet: Any, sheet: Sheet) -> None:
+    worksheet.hide_gridlines(2)
+    worksheet.set_default_row(ROW_POINTS)
+    if any(sheet.frozen):
+        worksheet.freeze_panes(*sheet.frozen)
+    if sheet.tab_colour:
+        worksheet.set_tab_color(sheet.tab_colour)
+
+
+def _set_page(worksheet: Any, sheet: Sheet) -> None:
+    worksheet.set_paper(_A4)
+    worksheet.fit_to_pages(1, 0)
+    worksheet.set_margins(left=0.5, right=0.5, top=0.5, bottom=0.7)
+    worksheet.set_footer("&L&8&F, &A&R&8Page &P of &N")
+    if sheet.landscape:
+        worksheet.set_landscape()
+    if sheet.frozen[0]:
+        worksheet.repeat_rows(0, sheet.frozen[0] - 1)
+    if sheet.printed_columns:
+        areas = [block.area for block in sheet.blocks] + [look.area for look in sheet.looks]
+        chart_rows = [chart.at.top + chart.height // _ROW_PIXELS + 1 for chart in sheet.charts]
+        bottom = max([area.bottom for area in areas] + chart_rows)
+        worksheet.print_area(0, 0, bottom - 1, sheet.printed_columns - 1)
