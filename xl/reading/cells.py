@@ -1,35 +1,29 @@
 """A rectangle of cells that knows where it came from, so that every fault can name its cell."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from datetime import date
+from dataclasses import dataclass, field
+from datetime import datetime, time
 
-from engine.errors import Fault, InputError
+from engine.errors import Fault, InputError, located
+from xl.reading.numbers import Notation, readings
+from xl.reading.options import date_order, decimal_mark
+from xl.reading.values import (
+    ErrorCell,
+    Value,
+    as_rows,
+    cell_name,
+    clean,
+    column_letters,
+    label_key,
+)
 
+__all__ = ["Cells", "ErrorCell", "Value", "column_letters", "label_key"]
 
-@dataclass(frozen=True)
-class ErrorCell:
-    """A cell with no usable value: `#N/A`, `#SPILL!`, a formula that was never calculated."""
-
-    text: str
-
-
-Value = float | str | bool | date | ErrorCell | None
-
-
-def label_key(text: str) -> str:
-    """The form in which typed labels, headers and choices are compared."""
-    return " ".join(text.split()).casefold()
-
-
-def column_letters(column: int) -> str:
-    letters = ""
-    column += 1
-    while column:
-        column, letter = divmod(column - 1, 26)
-        letters = chr(ord("A") + letter) + letters
-    return letters
+# Rows that say how to read the others: label, then the field of `Notation` and its reader.
+_SETTING_ROWS = {
+    "decimal mark": ("stated_mark", decimal_mark),
+    "date order": ("stated_date_order", date_order),
+}
 
 
 @dataclass(frozen=True)
@@ -44,20 +38,51 @@ class Cells:
     source: str
     top: int = 0
     left: int = 0
+    notation: Notation = field(default_factory=Notation, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        if not self.notation.rows:
+            self.notation.rows = self.rows
+            self.notation.top, self.notation.left = self.top, self.left
 
     @classmethod
     def of(cls, value: object, source: str, top: int = 0, left: int = 0) -> "Cells":
-        """From what a caller passes: a scalar, a flat list (one row) or a list of rows."""
-        rows = value if isinstance(value, list | tuple) else [[value]]
-        if not any(isinstance(row, list | tuple) for row in rows):
-            rows = [rows]
-        width = max(map(len, rows))
-        return cls(
-            [[_clean(cell) for cell in row] + [None] * (width - len(row)) for row in rows],
-            source,
-            top,
-            left,
-        )
+        """From a scalar, a flat list (one row), a list of rows, an array or a pandas table."""
+        if isinstance(value, Cells):
+            return value
+        with located(source):
+            raw = as_rows(value)
+        rows = [[None if cell is None else clean(cell) for cell in row] for row in raw]
+        return cls.of_clean_rows(rows, source, top, left)
+
+    @classmethod
+    def of_clean_rows(
+        cls, rows: list[list[Value]], source: str, top: int = 0, left: int = 0
+    ) -> "Cells":
+        """Takes `rows` over: pads them, and empties `Decimal mark` and `Date order` rows."""
+        width = max(map(len, rows), default=0)
+        cells = cls(rows, source, top, left)
+        for r, row in enumerate(rows):
+            if len(row) < width:
+                row.extend([None] * (width - len(row)))
+            label = next(filter(None, row), None)
+            if type(label) is str and label[0] in "dD":
+                cells._take_setting(r, row, label)
+        return cells
+
+    def _take_setting(self, r: int, row: list[Value], label: str) -> None:
+        setting = _SETTING_ROWS.get(label_key(label).rstrip(": "))
+        if setting is None:
+            return
+        name, read = setting
+        column = row.index(label) + 1
+        if column < len(row) and row[column] is not None:
+            with located(self.where(r, column), label):
+                choice = read(self.text(r, column))
+                if getattr(self.notation, name) not in (None, choice):
+                    raise InputError("an earlier row says otherwise")
+            setattr(self.notation, name, choice)
+        row[:] = [None] * len(row)
 
     @property
     def height(self) -> int:
@@ -69,7 +94,7 @@ class Cells:
 
     @property
     def is_blank(self) -> bool:
-        return all(cell is None for row in self.rows for cell in row)
+        return all(row.count(None) == len(row) for row in self.rows)
 
     @property
     def is_single(self) -> bool:
@@ -80,18 +105,22 @@ class Cells:
     ) -> "Cells":
         """A smaller rectangle; `bottom` and `right` are excluded, as in a slice."""
         rows = [row[left:right] for row in self.rows[top:bottom]]
-        return replace(self, rows=rows, top=self.top + top, left=self.left + left)
+        return Cells(rows, self.source, self.top + top, self.left + left, self.notation)
 
     def trimmed(self) -> "Cells":
         """Without the empty rows and columns around it."""
-        rows = [r for r, row in enumerate(self.rows) if any(cell is not None for cell in row)]
+        rows = [r for r, row in enumerate(self.rows) if row.count(None) < len(row)]
         if not rows:
             return self.part(0, 0)
-        columns = [c for c in range(self.width) if any(row[c] is not None for row in self.rows)]
+        columns = [
+            c
+            for c, column in enumerate(zip(*self.rows, strict=True))
+            if column.count(None) < len(column)
+        ]
         return self.part(rows[0], rows[-1] + 1, columns[0], columns[-1] + 1)
 
     def where(self, row: int = 0, column: int = 0) -> str:
-        return f"{self.source}, cell {column_letters(self.left + column)}{self.top + row + 1}"
+        return f"{self.source}, cell {cell_name(self.top + row, self.left + column)}"
 
     def error(self, row: int, column: int, cause: str) -> InputError:
         return InputError(Fault(cause, where=self.where(row, column)))
@@ -103,36 +132,36 @@ class Cells:
             raise self.error(row, column, f"the cell holds {value.text}")
         if isinstance(value, float):
             return f"{value:.15g}"
+        if isinstance(value, datetime) and value.time() == time():
+            return str(value.date())
         return "" if value is None else str(value)
 
     def is_number(self, row: int = 0, column: int = 0) -> bool:
         """Whether the cell looks like a number, even one that `number` finds ambiguous."""
-        try:
-            self.number(row, column)
-        except InputError:
-            return False
-        return True
+        value = self.rows[row][column]
+        return isinstance(value, float) or (isinstance(value, str) and bool(readings(value)))
 
     def number(self, row: int = 0, column: int = 0) -> float:
         """The cell as a finite number, also where it was typed as text."""
         value = self.rows[row][column]
+        if isinstance(value, float):
+            return value
+        if isinstance(value, str):
+            return self.parse_number(value, row, column)
+        found = "an empty cell" if value is None else f"'{self.text(row, column)}'"
+        raise self.error(row, column, f"expected a number, found {found}")
+
+    def parse_number(self, text: str, row: int = 0, column: int = 0) -> float:
+        """A number that is part of a cell's text, as in `Makeham 0,00022 2,7e-6 1,124`."""
+        whole = self.text(row, column)
+        beside = () if text == whole else [word.strip(",;()") for word in whole.split()]
         try:
-            if isinstance(value, float | str) and math.isfinite(float(value)):
-                return float(value)
-        except ValueError:
-            pass
-        raise self.error(row, column, f"expected a number, found '{self.text(row, column)}'")
+            return self.notation.number(text, filter(None, beside))
+        except InputError as error:
+            raise self.error(row, column, str(error)) from None
 
     def whole_number(self, row: int = 0, column: int = 0) -> int:
         value = self.number(row, column)
         if value != round(value):
-            raise self.error(row, column, f"expected a whole number, found {value:g}")
+            raise self.error(row, column, f"expected a whole number, found {value:.15g}")
         return int(value)
-
-
-def _clean(cell: object) -> Value:
-    if isinstance(cell, str):
-        return cell.strip() or None
-    if cell is None or isinstance(cell, bool | date | ErrorCell):
-        return cell
-    return float(cell)  # type: ignore[arg-type]

@@ -1,0 +1,104 @@
+"""A file of any accepted kind, opened as a book of sheets."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from engine.errors import Fault, InputError, located, suggestion
+from xl.reading.cells import Cells, label_key
+from xl.reading.limits import check_size
+from xl.reading.numbers import Notation
+from xl.reading.text_files import decode, read_delimited
+
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".xltx", ".xltm")
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+class Book:
+    """Named sheets, of a file or a live workbook. `load` is called once for each sheet needed."""
+
+    def __init__(self, name: str, sheet_names: Sequence[str], load: Callable[[str], Cells]) -> None:
+        self.name = name
+        self.sheet_names = tuple(sheet_names)
+        self._load = load
+        self._loaded: dict[str, Cells] = {}
+
+    def find(self, name: str) -> str | None:
+        """The book's own spelling of a sheet's name, or None if it has no such sheet."""
+        if name in self.sheet_names:
+            return name
+        key = label_key(name)
+        return next((sheet for sheet in self.sheet_names if label_key(sheet) == key), None)
+
+    def sheet(self, name: str) -> Cells:
+        found = self.find(name)
+        if found is None:
+            listed = ", ".join(f"'{sheet}'" for sheet in self.sheet_names)
+            cause = f"there is no sheet '{name}'. The sheets are {listed}."
+            raise InputError(Fault(cause + suggestion(name, self.sheet_names), where=self.name))
+        if found not in self._loaded:
+            self._loaded[found] = self._load(found)
+            self._loaded[found].notation.other_sheets = self._notations
+        return self._loaded[found]
+
+    def _notations(self) -> Iterator[Notation]:
+        for name in self.sheet_names:
+            with suppress(InputError):
+                yield self.sheet(name).notation
+
+
+def sheet_source(book_name: str, sheet_name: str) -> str:
+    return f"{book_name}, sheet '{sheet_name}'"
+
+
+def read_book(path: Path | str) -> Book:
+    """Open a workbook or a text file. Its content tells which it is, not its extension."""
+    path = Path(path)
+    with located(str(path)):
+        data = _read_bytes(path)
+    with located(path.name):
+        if data.startswith(_WORKBOOK_SIGNATURES):
+            return _workbook(path.name, data)
+        cells = _text_sheet(path, data)
+    return Book(path.name, [path.stem], lambda _: cells)
+
+
+def _read_bytes(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError("this is a folder; give a file")
+        check_size(path.stat().st_size)
+        return path.read_bytes()
+    except (FileNotFoundError, NotADirectoryError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError("no such file") from None
+    except OSError as error:
+        raise InputError(f"the file cannot be read ({error.strerror})") from None
+
+
+def _workbook(name: str, data: bytes) -> Book:
+    from xl.reading.workbooks import SavedWorkbook
+
+    workbook = SavedWorkbook(data)
+
+    def load(sheet: str) -> Cells:
+        with located(sheet_source(name, sheet)):
+            return Cells.of_clean_rows(workbook.rows(sheet), sheet_source(name, sheet))
+
+    return Book(name, workbook.sheet_names, load)
+
+
+def _text_sheet(path: Path, data: bytes) -> Cells:
+    if data.startswith(b"%PDF"):
+        raise InputError("this is a PDF document; expected a workbook or a CSV file")
+    text = decode(data)
+    start = text[:2000].lstrip()
+    if not text.strip():
+        raise InputError("the file is empty")
+    if start.startswith(("<?xml", "<!", "<html", "<HTML", "<table", '{"', "{\n", "{\r", "[{")):
+        raise InputError("this is a web page, XML or JSON; expected a workbook or a CSV file")
+    # Some systems export delimited text under the name .xls, which Excel opens.
+    if path.suffix.lower() in set(WORKBOOK_SUFFIXES) - {".xls"}:
+        raise InputError(f"this is text, not a {path.suffix} workbook. If it is CSV, name it .csv")
+    return read_delimited(text, path.name)

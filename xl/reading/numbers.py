@@ -1,0 +1,136 @@
+"""Numbers typed as text, and the decimal mark that a whole file or argument uses for them."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+
+from engine.errors import InputError
+from xl.reading.options import ReadingOptions, current_options
+from xl.reading.values import Value, cell_name, label_key
+
+_CURRENCY = r"(?:rp\.?|idr|kč|czk|zł|pln|eur|usd|gbp|us\$|[$€£])"
+_DRESSED = re.compile(
+    rf"(?P<sign>[-+]?) ?(?P<before>{_CURRENCY}?) ?(?P<open>\(?) ?(?P<inner_sign>[-+]?)"
+    r"(?P<digits>[0-9.,](?:[0-9.,'’ ]*[0-9.,])?)(?:e(?P<exponent>[-+]?[0-9]{1,3}))?"
+    rf"(?P<dash>(?<=[0-9])[.,]--?)? ?(?P<unit>[%‰]|{_CURRENCY})? ?(?P<close>\)?)"
+)
+_DIGITS = {
+    mark: re.compile(
+        rf"([0-9]*|[1-9][0-9]{{0,2}}([{other}'’ ])[0-9]{{3}}(?:\2[0-9]{{3}})*)(?:[{mark}]([0-9]*))?"
+    )
+    for mark, other in (".,", ",.")
+}
+_MARK_NAMES = {".": "point", ",": "comma"}
+
+
+@lru_cache(maxsize=4096)
+def readings(text: str) -> dict[str, float]:
+    """The text's value under each decimal mark that it fits; empty if it is no number."""
+    if len(text) > 400:
+        return {}
+    key = label_key(text).removeprefix("'")
+    if key.startswith("("):
+        key = re.sub(rf"^\( ?({_CURRENCY})", r"\1(", key)
+    parts = _DRESSED.fullmatch(key)
+    if not parts or bool(parts["open"]) != bool(parts["close"]):
+        return {}
+    signs = parts["sign"] + parts["open"] + parts["inner_sign"]
+    if len(signs) > 1 or (parts["before"] and parts["unit"]):
+        return {}
+    sign = "-" if signs in ("-", "(") else ""
+    # Moving the exponent keeps 5.5% the very same float as 0.055.
+    exponent = int(parts["exponent"] or 0) - {"%": 2, "‰": 3}.get(parts["unit"], 0)
+    digits = parts["digits"] + (parts["dash"] or "")[:1]
+    found = {}
+    for mark, pattern in _DIGITS.items():
+        number = pattern.fullmatch(digits)
+        if not number or not (number[1] or number[3]) or (number[2] and parts["exponent"]):
+            continue
+        whole = number[1].replace(number[2], "") if number[2] else number[1]
+        value = float(f"{sign}{whole}.{number[3] or 0}e{exponent}")
+        if math.isfinite(value):
+            found[mark] = value
+    return found
+
+
+def mark_shown(text: str) -> str | None:
+    """The decimal mark that this text proves, if it proves one."""
+    # A closing point, as in a numbered line "1.", proves nothing.
+    if ("." in text or "," in text) and text[-1] not in ".," and len(found := readings(text)) == 1:
+        return next(iter(found))
+    return None
+
+
+@dataclass(eq=False)
+class Notation:
+    """How one whole sheet, file or argument writes its numbers and dates.
+
+    Every part cut from it shares this object, so that no cell is judged alone.
+    """
+
+    rows: Sequence[Sequence[Value]] = ()
+    top: int = 0
+    left: int = 0
+    stated_mark: str | None = None
+    stated_date_order: str | None = None
+    comma_separated: bool = False
+    other_sheets: Callable[[], Iterable["Notation"]] = tuple
+    options: ReadingOptions = field(default_factory=current_options)
+
+    def proofs(self) -> Iterator[tuple[str, str]]:
+        """Each decimal mark that a cell proves, with a description of that cell."""
+        seen = set()
+        for r, row in enumerate(self.rows):
+            for c, cell in enumerate(row):
+                if type(cell) is str and (mark := mark_shown(cell)) and mark not in seen:
+                    seen.add(mark)
+                    yield mark, f"'{cell}' in cell {cell_name(self.top + r, self.left + c)}"
+
+    @cached_property
+    def marks(self) -> dict[str, str]:
+        """The marks in use, each with its reason: one if all is well."""
+        if self.stated_mark:
+            return {self.stated_mark: "the 'Decimal mark' row"}
+        return dict(self.proofs())
+
+    @cached_property
+    def _marks_elsewhere(self) -> dict[str, str]:
+        return {mark: "another sheet" for sheet in self.other_sheets() for mark in sheet.marks}
+
+    def number(self, text: str, beside: Iterable[str] = ()) -> float:
+        """The value of `text`. `beside` holds the other words of its cell, which count as proof."""
+        found = readings(text)
+        if not found:
+            raise InputError(f"expected a number, found '{text}'")
+        if len(found) == 2 and found["."] == found[","]:
+            return found["."]
+        marks = self.marks
+        if not self.stated_mark:
+            shown = {mark: f"'{word}'" for word in (*beside, text) if (mark := mark_shown(word))}
+            marks = shown | marks
+            if (chosen := self.options.decimal) and (len(found) == 2 or len(marks) == 2):
+                reason = {chosen: "the decimal option"}
+                marks = reason if len(marks) == 2 else reason | marks
+        marks = marks or self._marks_elsewhere
+        if len(marks) == 2:
+            raise InputError(
+                f"'{text}' cannot be read safely: {marks['.']} implies a decimal point, but "
+                f"{marks[',']} implies a decimal comma. Write all numbers in one way"
+            )
+        for mark, reason in marks.items():
+            if mark in found:
+                return found[mark]
+            raise InputError(
+                f"'{text}' is not a number with a decimal {_MARK_NAMES[mark]}, as {reason} demands"
+            )
+        if len(found) == 1:
+            return next(iter(found.values()))
+        if self.comma_separated and re.fullmatch(r"[-+]?[0-9.]+ ?%?", text):
+            return found["."]
+        raise InputError(
+            f"'{text}' is ambiguous: {found['.']:.15g} with a decimal point, {found[',']:.15g} "
+            "with a decimal comma. Add a row 'Decimal mark' with 'point' or 'comma' beside it, "
+            "or pass --decimal point or --decimal comma"
+        )

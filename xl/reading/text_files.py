@@ -1,0 +1,144 @@
+"""CSV and other delimited text: its encoding, its delimiter and its plain numbers."""
+
+import codecs
+import csv
+import io
+import re
+from itertools import islice
+
+from engine.errors import InputError
+from xl.reading.cells import Cells
+from xl.reading.limits import check_extent
+from xl.reading.numbers import readings
+from xl.reading.options import current_options
+from xl.reading.values import Value, clean_text
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0e-\x19]")
+# Czech and Polish letters of Windows-1250 where Windows-1252 has a symbol or a rare letter.
+_CENTRAL_EUROPEAN = re.compile(
+    rb"[A-Za-z][\xb3\xb9\xbf\x9c\x9d\x9f\xea\xe6\xec\xf8\xf9\xfd]|[\xa3\x8c\xaf\xd8\xc8\xf8][a-z]"
+    rb"|\bK\xe8\b|\xe8[n\xed]"
+)
+# Codes with leading zeros, and whole numbers too long for a float, stay text.
+_WHOLE = r"-?(?:0|[1-9][0-9]{0,14})"
+_PLAIN_NUMBER = {
+    None: re.compile(_WHOLE),
+    **{mark: re.compile(rf"{_WHOLE}(?:[{mark}][0-9]+)?(?:[eE][-+]?[0-9][0-9]?)?") for mark in ".,"},
+}
+
+
+def decode(data: bytes) -> str:
+    """The text of a file. Only accented letters, never numbers, depend on the code page."""
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
+    encoding = encoding or current_options().encoding or _unmarked_encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeError:
+        raise InputError(
+            f"the file is not {encoding} text. Save it as 'CSV UTF-8', or pass --encoding"
+        ) from None
+    if _CONTROL_CHARACTERS.search(text):
+        raise InputError("this is neither a workbook nor a text file")
+    return text.rstrip("\x1a")
+
+
+def _unmarked_encoding(data: bytes) -> str:
+    start = data[:2000]
+    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        if high_bytes.count(0) > len(high_bytes) / 2:
+            return encoding
+    try:
+        data.decode("utf-8")
+    except UnicodeError:
+        return "cp1250" if _CENTRAL_EUROPEAN.search(data) else "cp1252"
+    return "utf-8"
+
+
+def read_delimited(text: str, source: str) -> Cells:
+    if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE):
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        delimiter = _delimiter(text)
+    cells = Cells.of_clean_rows(_split(text, delimiter), source)
+    cells.notation.comma_separated = delimiter == "," and cells.width > 1
+    return _with_plain_numbers(cells)
+
+
+def _delimiter(text: str) -> str:
+    """The character that splits most lines. A comma wins only outright: numbers hold them too."""
+    unquoted = re.sub(r'"[^"]*"', "q", text[:200_000])
+    lines = [line for line in islice(unquoted.splitlines(), 500) if line.strip()]
+    split = {mark: sum(mark in line.strip(" ") for line in lines) for mark in "\t;|,"}
+    best = max(split, key=split.__getitem__)
+    if best != ",":
+        return best if split[best] else ","
+    # Count only the commas that cannot be inside a number or a sentence.
+    separating = sum(bool(re.search(r"(?<![0-9]),(?! )|,(?![0-9 ])", line)) for line in lines)
+    rival = max("\t;|", key=split.__getitem__)
+    if split[rival] > max(separating, split[","] / 2):
+        return rival
+    # One column of decimal commas, under a heading or none.
+    with_comma = [line for line in lines if "," in line]
+    if all(readings(line) for line in with_comma) and not separating:
+        return ";"
+    return ","
+
+
+def _split(text: str, delimiter: str) -> list[list[Value]]:
+    check_extent(max(text.count("\n"), text.count("\r")), 1)
+    check_extent(text.count(delimiter), 1)
+    lines = io.StringIO(text, newline="")
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    rows: list[list[Value]] = []
+    width = 0
+    try:
+        for fields in reader:
+            rows.append(list(map(clean_text, fields)))
+            if len(fields) > width or len(rows) % 4096 == 0:
+                width = max(width, len(fields))
+                check_extent(len(rows), width)
+    except csv.Error:
+        raise InputError(f"row {len(rows) + 1} has an unclosed quote or an endless field") from None
+    if reader.line_num > len(rows) or text.count('"') % 2:
+        _refuse_unclosed_quote(text, delimiter, len(rows))
+    check_extent(len(rows), width)
+    return rows
+
+
+def _refuse_unclosed_quote(text: str, delimiter: str, height: int) -> None:
+    """An unclosed quote swallows the rest of the file, and would swallow one more line too."""
+    lines = io.StringIO(text + "\nend", newline="")
+    *_, last = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    if last != ["end"]:
+        raise InputError(f"row {height} opens a quote that is never closed")
+
+
+def _with_plain_numbers(cells: Cells) -> Cells:
+    """Turn undressed numbers into floats, if the file leaves no doubt about its decimal mark."""
+    notation = cells.notation
+    marks = notation.marks if notation.stated_mark else dict(islice(notation.proofs(), 1))
+    mark = next(iter(marks), None)
+    if not notation.stated_mark and notation.options.decimal not in (None, mark):
+        mark = None
+    is_plain = _PLAIN_NUMBER[mark].fullmatch
+    rows = [
+        [
+            float(cell.replace(",", ".")) if type(cell) is str and is_plain(cell) else cell
+            for cell in row
+        ]
+        for row in cells.rows
+    ]
+    notation.rows = rows
+    if not notation.stated_mark:
+        notation.marks = dict(notation.proofs()) | marks
+    if len(notation.marks) == 2:
+        notation.rows = cells.rows
+        return cells
+    return Cells(rows, cells.source, notation=notation)

@@ -1,0 +1,86 @@
+"""Writing files so that nothing is lost, half written or mistaken for a formula."""
+
+import csv
+import errno
+import os
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TextIO
+
+from engine.errors import Fault, InputError
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def check_target(path: Path | str, overwrite: bool) -> None:
+    """Refuse a path that `saving` would refuse, so that a long run need not come first."""
+    target = Path(path)
+    try:
+        if target.is_dir():
+            raise _refusal(target, "this is a folder; give a file name")
+        if not target.parent.is_dir():
+            raise _refusal(target, f"the folder '{target.parent}' does not exist")
+        if target.exists() and not overwrite:
+            raise _refusal(target, "the file already exists; choose another name, or overwrite it")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise _refusal(target, "the file is read-only; choose another name")
+    except OSError as error:
+        raise _refusal(target, _cause(error)) from None
+
+
+@contextmanager
+def saving(path: Path | str, overwrite: bool = False) -> Iterator[Path]:
+    """Yield a temporary path beside `path`, which takes its name once the block has ended well.
+
+    If the finished file cannot take the name, it is kept, and the message says where.
+    """
+    check_target(path, overwrite)
+    target = Path(path).resolve()
+    temporary = target.with_name(f"{target.stem[:40]}.{secrets.token_hex(4)}{target.suffix}")
+    try:
+        temporary.touch(exist_ok=False)
+        yield temporary
+        with temporary.open("rb+") as written:
+            os.fsync(written.fileno())
+    except BaseException as error:
+        with suppress(OSError):
+            temporary.unlink()
+        # XlsxWriter wraps the system's error in one of its own.
+        for cause in (error, *error.args[:1]):
+            if isinstance(cause, OSError):
+                raise _refusal(path, f"{_cause(cause)}; nothing was changed") from None
+        raise
+    kept = f"The new file is kept as '{temporary}'"
+    if target.exists() and not overwrite:
+        raise _refusal(path, f"a file of this name appeared meanwhile. {kept}")
+    try:
+        temporary.replace(target)
+    except OSError as error:
+        cause = f"the file cannot be replaced ({error.strerror}); is it open in Excel? {kept}"
+        raise _refusal(path, cause) from None
+
+
+def write_csv(rows: Iterable[Iterable[object]], stream: TextIO) -> None:
+    """Write numbers at full precision, and text so that no spreadsheet takes it for a formula."""
+    csv.writer(stream, lineterminator="\n").writerows(map(_field, row) for row in rows)
+
+
+def _field(value: object) -> object:
+    if isinstance(value, float):
+        return repr(float(value)).removesuffix(".0")
+    if isinstance(value, str):
+        text = value.replace("\r\n", "\n").replace("\r", "\n")
+        return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
+    return value
+
+
+def _cause(error: OSError) -> str:
+    if error.errno == errno.ENOSPC:
+        return "the disk is full"
+    return f"the file cannot be written ({error.strerror or error})"
+
+
+def _refusal(path: Path | str, cause: str) -> InputError:
+    return InputError(Fault(cause, where=str(path)))
