@@ -1,0 +1,131 @@
+"""What makes a model's inputs usable. Every fault carries the label of its row."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from engine.errors import Fault, Faults, InputError, suggestion
+from engine.scenarios.inputs import DEFAULT_RETURN_LIMIT, LABELS
+from engine.scenarios.kinds import NU, Kind, Range, find_distribution, find_kind
+from engine.scenarios.volatility import CGARCH, EGARCH, Recursion
+
+MAX_RETURN_LIMIT = 10.0
+
+_RETURN = Range(-100, 100)
+_OPTIONAL_NUMBERS = {
+    "last_volatility": Range(1e-8, 100),
+    "last_residual": _RETURN,
+    # CGARCH's long-run part can dip below zero while the variance itself stays positive.
+    "last_long_run_variance": Range(-1e4, 1e4),
+    "return_limit": Range(0, MAX_RETURN_LIMIT, excludes_low=True),
+    "expected_return": Range(-1, 1, excludes_low=True),
+}
+_STATE = ("last_volatility", "last_residual", "last_long_run_variance")
+
+
+def checked_periods_per_year(value: object) -> int:
+    faults = Faults()
+    with faults.gather(LABELS["periods_per_year"]):
+        number = Range(1, 366).checked(value)
+        if number != round(number):
+            raise InputError(f"expected a whole number, found {number:g}")
+    faults.raise_if_any()
+    return int(number)
+
+
+def checked_fields(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of a `Model` in their standard form, or an `InputError` with every fault."""
+    kind = find_kind(given["kind"])
+    model = {**given, "kind": kind.name, "name": str(given["name"] or kind.name)}
+    faults = Faults()
+    with faults.gather():
+        model["distribution"] = find_distribution(given["distribution"])
+    with faults.gather():
+        model["periods_per_year"] = checked_periods_per_year(given["periods_per_year"])
+    for name, allowed in _OPTIONAL_NUMBERS.items():
+        if given[name] is not None:
+            with faults.gather(LABELS[name]):
+                model[name] = allowed.checked(given[name])
+    with faults.gather(LABELS["past_returns"]):
+        model["past_returns"] = _past_returns(kind, given["past_returns"])
+    with faults.gather():
+        model["parameters"] = _parameters(kind, model)
+    faults.extend(_state_faults(kind, model))
+    faults.raise_if_any()
+    faults.extend(_joint_faults(kind, model))
+    faults.raise_if_any()
+    return model
+
+
+def _parameters(kind: Kind, model: Mapping[str, Any]) -> dict[str, float]:
+    ranges = {**kind.ranges, "nu": NU}
+    faults = Faults()
+    seen, values = set(), {}
+    for typed, value in dict(model["parameters"]).items():
+        name = kind.parameter_name(str(typed))
+        with faults.gather(name):
+            if name not in ranges:
+                hint = suggestion(name, ranges) or f" It takes {', '.join(kind.ranges)}."
+                raise InputError(f"{kind.name} has no such parameter.{hint}")
+            if name in seen:
+                raise InputError(f"is given twice, once as '{typed}'")
+            seen.add(name)
+            values[name] = ranges[name].checked(value)
+    optional = {"mu"} if model["expected_return"] is not None else set()
+    missing = [name for name in kind.ranges if name not in seen | optional]
+    faults.extend(Fault(f"is missing; {kind.name} needs it", name) for name in missing)
+    if model["distribution"] == "t" and "nu" not in seen:
+        faults.append(Fault("is missing; the t distribution needs it", "nu"))
+    if model["distribution"] == "normal" and "nu" in seen:
+        faults.append(Fault("belongs to the t distribution, but Distribution is normal", "nu"))
+    faults.raise_if_any()
+    return {name: values[name] for name in ranges if name in values}
+
+
+def _past_returns(kind: Kind, returns: Iterable[object]) -> tuple[float, ...]:
+    if not isinstance(returns, Iterable) or isinstance(returns, str):
+        raise InputError(f"expected a list of returns, found {returns!r}")
+    checked = []
+    for position, value in enumerate(returns):
+        try:
+            checked.append(_RETURN.checked(value))
+        except InputError as error:
+            raise InputError(Fault(str(error), position=position)) from None
+    if checked and "d" not in kind.ranges:
+        raise InputError(f"{kind.name} does not use them; only ARFIMA-EGARCH does")
+    return tuple(checked)
+
+
+def _state_faults(kind: Kind, model: Mapping[str, Any]) -> Iterator[Fault]:
+    """A state is given whole or not at all."""
+    used = () if kind.form is None else _STATE if kind.form == CGARCH else _STATE[:2]
+    given = [name for name in _STATE if model[name] is not None]
+    for name in given:
+        if name not in used:
+            yield Fault(f"{kind.name} does not use it", LABELS[name])
+    if started := [name for name in given if name in used]:
+        for name in used:
+            if name not in given:
+                yield Fault(
+                    f"is missing; give it with {LABELS[started[0]]}, "
+                    "or give no state to start at the long-run volatility",
+                    LABELS[name],
+                )
+
+
+def _joint_faults(kind: Kind, model: Mapping[str, Any]) -> Iterator[Fault]:
+    """Faults of inputs that are each within range."""
+    if kind.form is not None and model["last_volatility"] is None:
+        persistence = Recursion(kind.form, model["parameters"]).persistence
+        if persistence >= 1:
+            yield Fault(
+                f"is needed: with a persistence of {persistence:.6g}, not below 1, "
+                "there is no long-run volatility to start from",
+                LABELS["last_volatility"],
+            )
+        elif kind.form != EGARCH and model["parameters"]["omega"] == 0:
+            yield Fault("is 0, so the long-run volatility to start from would be 0", "omega")
+    if model["expected_return"] is not None:
+        log_growth = abs(math.log1p(model["expected_return"])) / model["periods_per_year"]
+        if log_growth >= (model["return_limit"] or DEFAULT_RETURN_LIMIT):
+            yield Fault("cannot be reached within the Return limit", LABELS["expected_return"])

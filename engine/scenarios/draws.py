@@ -1,0 +1,46 @@
+"""The random numbers: one stream for each seed, block and purpose."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.compiling import kernel
+from engine.scenarios.source import BLOCK
+
+
+class Purpose(IntEnum):
+    """What a stream is drawn for. A new purpose takes a new number and disturbs no other."""
+
+    NORMAL = 0
+    CHI_SQUARE = 1
+
+
+def stream(seed: int, block: int, purpose: Purpose) -> np.random.Generator:
+    sequence = np.random.SeedSequence(seed, spawn_key=(block, int(purpose)))
+    return np.random.Generator(np.random.SFC64(sequence))
+
+
+def innovations(seed: int, block: int, periods: int, nu: float | None = None) -> Floats:
+    """`z[period, lane]`, of variance one: normal, or the same normals made t with `nu`.
+
+    They are drawn period by period, so fewer periods give a prefix.
+    """
+    draws = np.empty(periods * BLOCK)
+    _fill_normal(stream(seed, block, Purpose.NORMAL), draws)
+    if nu is not None:
+        _scale_to_t(stream(seed, block, Purpose.CHI_SQUARE), nu, draws)
+    return draws.reshape(periods, BLOCK)
+
+
+@kernel
+def _fill_normal(generator: np.random.Generator, draws: Floats) -> None:
+    for index in range(draws.size):
+        draws[index] = generator.standard_normal()
+
+
+@kernel
+def _scale_to_t(generator: np.random.Generator, nu: float, draws: Floats) -> None:
+    for index in range(draws.size):
+        chi_square = 2.0 * generator.standard_gamma(0.5 * nu)
+        draws[index] *= np.sqrt((nu - 2.0) / chi_square)

@@ -1,0 +1,87 @@
+"""Whole sets of scenarios, and single paths."""
+
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.arrays import Floats
+from engine.errors import Fault, Faults, InputError
+from engine.parallel import ordered_map
+from engine.scenarios.model import Model, Paths
+from engine.scenarios.source import BLOCK, DEFAULT_SEED, MAX_TRIALS, ScenarioSource
+from engine.scenarios.volatility import MAX_VOLATILITY
+
+# The longest term, 120 years, in days.
+MAX_PERIODS = 120 * 366
+# A cell keeps 15 digits, so a longer seed could not be typed back in.
+MAX_SEED = 10**15 - 1
+# 4 GB of returns.
+MAX_SCENARIO_VALUES = 500_000_000
+MAX_INNOVATION = 1e6
+
+
+def check_run(source: ScenarioSource, trials: int | None, periods: int, seed: int) -> int:
+    """Refuse a run that cannot be made. Returns its trials; None means the source's default."""
+    if trials is None:
+        trials = source.default_trials
+    faults = Faults()
+    for label, value, low, high in (
+        ("Trials", trials, 1, MAX_TRIALS),
+        ("Steps", periods, 1, MAX_PERIODS),
+        ("Seed", seed, 0, MAX_SEED),
+    ):
+        if isinstance(value, bool) or not isinstance(value, Integral) or not low <= value <= high:
+            cause = f"must be a whole number from {low} to {high:,}, found {value!r}"
+            faults.append(Fault(cause, label))
+    faults.raise_if_any()
+    source.check_size(trials, periods)
+    return int(trials)
+
+
+def scenarios(
+    source: ScenarioSource, trials: int | None, steps: int, seed: int = DEFAULT_SEED
+) -> Floats:
+    """Simple returns for `steps` of the source's periods, one trial a row."""
+    count = check_run(source, trials, steps, seed)
+    if count * steps > MAX_SCENARIO_VALUES:
+        raise InputError(
+            f"{count:,} trials of {steps:,} steps are more than {MAX_SCENARIO_VALUES:,} returns"
+        )
+    returns = np.empty((count, steps))
+
+    def fill(first: int) -> None:
+        rows = returns[first : first + BLOCK]
+        growth = source.block(first // BLOCK, steps, seed).growth
+        np.subtract(growth[:, : len(rows)].T, 1.0, out=rows)
+
+    for _ in ordered_map(fill, range(0, count, BLOCK)):
+        pass
+    return returns
+
+
+def path(model: Model, innovations: ArrayLike) -> Paths:
+    """The log return and volatility of each period, given its innovation. No limit applies."""
+    z = _checked_innovations(innovations)
+    paths = model.paths(z.reshape(-1, 1))
+    exploded = paths.volatility >= MAX_VOLATILITY * (1 - 1e-9)
+    if exploded.any():
+        period = int(exploded.argmax())
+        cause = f"the volatility explodes, passing {MAX_VOLATILITY:g} in period {period + 1}"
+        raise InputError(Fault(cause, "Innovations", period))
+    return Paths(paths.returns[:, 0], paths.volatility[:, 0].copy(), paths.floored)
+
+
+def _checked_innovations(innovations: ArrayLike) -> Floats:
+    try:
+        z = np.array(innovations, dtype=np.float64, ndmin=1)
+    except (TypeError, ValueError):
+        z = np.empty(0)
+    if z.ndim != 1 or not 1 <= z.size <= MAX_PERIODS:
+        raise InputError(Fault(f"expected one list of 1 to {MAX_PERIODS:,} numbers", "Innovations"))
+    is_bad = ~(np.abs(z) <= MAX_INNOVATION)
+    if is_bad.any():
+        period = int(is_bad.argmax())
+        cause = f"expected a draw of variance one, found {z[period]:g} for period {period + 1}"
+        raise InputError(Fault(cause, "Innovations", period))
+    return z

@@ -1,0 +1,141 @@
+"""A model of the fund's log returns, and its simulation."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, fields
+from functools import cached_property, partial
+from types import MappingProxyType
+
+import numpy as np
+
+from engine.arrays import Booleans, Floats
+from engine.scenarios.arfima import Arfima
+from engine.scenarios.checks import checked_fields
+from engine.scenarios.distributions import mean_for_growth
+from engine.scenarios.draws import innovations
+from engine.scenarios.inputs import DEFAULT_PERIODS_PER_YEAR, DEFAULT_RETURN_LIMIT
+from engine.scenarios.kinds import KINDS
+from engine.scenarios.source import ScenarioBlock, ScenarioSource
+from engine.scenarios.volatility import Recursion, State
+
+FLOORED = "reached a negative variance, which was floored"
+LIMITED = "had a return held at the Return limit"
+
+
+@dataclass(frozen=True)
+class Paths:
+    """`returns[period, lane]` are log returns, before any limit.
+
+    `floored` marks the lanes with a negative variance; it is None where none is possible.
+    """
+
+    returns: Floats
+    volatility: Floats
+    floored: Booleans | None
+
+
+@dataclass(frozen=True)
+class Model(ScenarioSource):
+    """A GARCH-family or lognormal model. Each field is a row of the model block.
+
+        Model("GARCH", {"mu": 0.007, "omega": 0.0002, "alpha": 0.15, "beta": 0.8})
+        Model("Lognormal", {"sigma": 0.05, "nu": 6}, distribution="t", expected_return=0.08)
+
+    Parameters are for one period, under our names or rugarch's. Bad ones raise `InputError`.
+    """
+
+    kind: str
+    parameters: Mapping[str, float] = field(hash=False)
+    _: KW_ONLY
+    name: str = ""
+    distribution: str = "normal"
+    periods_per_year: int = DEFAULT_PERIODS_PER_YEAR
+    last_volatility: float | None = None
+    last_residual: float | None = None
+    last_long_run_variance: float | None = None
+    past_returns: Sequence[float] = ()
+    return_limit: float | None = None
+    expected_return: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in checked_fields(self._fields()).items():
+            object.__setattr__(self, name, value)
+        object.__setattr__(self, "parameters", MappingProxyType(self.parameters))
+
+    def __reduce__(self) -> tuple[Callable[[], "Model"], tuple[()]]:
+        # The read-only view of the parameters cannot be pickled.
+        return partial(Model, **self._fields() | {"parameters": dict(self.parameters)}), ()
+
+    def _fields(self) -> dict:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    @cached_property
+    def recursion(self) -> Recursion | None:
+        form = KINDS[self.kind].form
+        return None if form is None else Recursion(form, self.parameters)
+
+    @property
+    def limit(self) -> float:
+        """The Return limit in force. Lognormal with normal innovations needs none."""
+        if self.return_limit is not None:
+            return self.return_limit
+        is_tame = self.recursion is None and self.distribution == "normal"
+        return math.inf if is_tame else DEFAULT_RETURN_LIMIT
+
+    def paths(self, z: Floats) -> Paths:
+        """What the innovations `z[period, lane]` lead to."""
+        if self.recursion is None:
+            volatility, floored = np.broadcast_to(self.parameters["sigma"], z.shape), None
+        else:
+            volatility, floored = self.recursion.simulate(self._first_state, z)
+        returns = volatility * z
+        if self.expected_return is not None:
+            log_growth = math.log1p(self.expected_return) / self.periods_per_year
+            varying = volatility[:1, :1] if self.recursion is None else volatility
+            returns += mean_for_growth(log_growth, varying, self.parameters.get("nu"), self.limit)
+        else:
+            if "d" in self.parameters:
+                returns = self._arfima.deviations(returns)
+            returns += self.parameters["mu"]
+        return Paths(returns, volatility, floored)
+
+    def block(self, index: int, periods: int, seed: int) -> ScenarioBlock:
+        paths = self.paths(innovations(seed, index, periods, self.parameters.get("nu")))
+        returns, limit = paths.returns, self.limit
+        flags = {}
+        if paths.floored is not None and paths.floored.any():
+            flags[FLOORED] = paths.floored
+        if returns.max() > limit or returns.min() < -limit:
+            flags[LIMITED] = (np.abs(returns) > limit).any(axis=0)
+            np.clip(returns, -limit, limit, out=returns)
+        return ScenarioBlock(np.exp(returns, out=returns), flags)
+
+    def warnings(self) -> tuple[str, ...]:
+        found = []
+        if self.recursion and self.recursion.can_go_negative(self._first_state):
+            found.append("Its parameters allow a negative variance, which is floored.")
+        if self.recursion and self.recursion.persistence >= 1:
+            found.append(
+                f"Its persistence is {self.recursion.persistence:.4g}, "
+                "so its volatility has no long-run level and can explode."
+            )
+        yearly_mean = self.parameters.get("mu", 0.0) * self.periods_per_year
+        if self.expected_return is None and abs(yearly_mean) > 0.5:
+            found.append(
+                f"Its mean log return is {yearly_mean:.0%} a year; "
+                "mu should be a fraction, and for one period."
+            )
+        return tuple(found)
+
+    @cached_property
+    def _first_state(self) -> State:
+        assert self.recursion is not None
+        if self.last_volatility is None or self.last_residual is None:
+            return self.recursion.long_run_state()
+        long_run = self.last_long_run_variance or 0.0
+        return self.recursion.state_after(self.last_volatility, self.last_residual, long_run)
+
+    @cached_property
+    def _arfima(self) -> Arfima:
+        p = self.parameters
+        return Arfima(p["ar"], p["d"], p["ma"], tuple(r - p["mu"] for r in self.past_returns))

@@ -1,0 +1,191 @@
+"""The volatility recursions, each written once, in `next_level`.
+
+A recursion moves a *level*: s² for most, s for TGARCH, s^delta for APARCH and ln s² for EGARCH.
+Written in terms of z = e/s, a level needs no root, power or exponential to move on, so the
+kernel vectorises over trials and NumPy turns all the levels into volatilities afterwards.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Booleans, Floats
+from engine.compiling import inlined, kernel
+from engine.scenarios.distributions import absolute_moment
+
+GARCH, EGARCH, GJR, TGARCH, APARCH, NAGARCH, CGARCH = range(7)
+
+# Far outside any market: they only keep a broken or explosive recursion finite.
+MIN_VARIANCE = 1e-16
+MAX_VOLATILITY = 1e12
+
+# omega, alpha, beta, and up to two more, as `Recursion.coefficients` lists them.
+Coefficients = tuple[float, float, float, float, float]
+
+
+@inlined
+def next_level(
+    form: int, coefficients: Coefficients, level: float, long_run: float, z: float, powered: float
+) -> tuple[float, float]:
+    """The level, and CGARCH's long-run variance, one period after the innovation `z`.
+
+    `powered` is APARCH's (|z| - gamma z)^delta, which the caller takes as suits it best.
+    """
+    omega, alpha, beta, fourth, fifth = coefficients
+    if form == EGARCH:
+        gamma, mean_size = fourth, fifth
+        return omega + alpha * z + gamma * (abs(z) - mean_size) + beta * level, long_run
+    if form == CGARCH:
+        rho, phi = fourth, fifth
+        squared_residual = level * z * z
+        moved = omega + rho * long_run + phi * (squared_residual - level)
+        return moved + alpha * (squared_residual - long_run) + beta * (level - long_run), moved
+    if form == GJR:
+        gamma = fourth
+        news = (alpha + (gamma if z < 0.0 else 0.0)) * z * z
+    elif form == TGARCH:
+        eta = fourth
+        news = alpha * (abs(z) - eta * z)
+    elif form == NAGARCH:
+        eta = fourth
+        news = alpha * (z - eta) * (z - eta)
+    elif form == APARCH:
+        news = alpha * powered
+    else:
+        news = alpha * z * z
+    return omega + (news + beta) * level, long_run
+
+
+@kernel
+def _fill_levels(
+    form: int,
+    coefficients: Coefficients,
+    bounds: tuple[float, float],
+    z: Floats,
+    powered: Floats,
+    levels: Floats,
+    long_run: Floats,
+) -> None:
+    """Fill `levels[1:]` from `levels[0]`; `long_run` ends at the last period's."""
+    lowest, highest = bounds
+    for period in range(levels.shape[0] - 1):
+        now, following = levels[period], levels[period + 1]
+        z_now, powered_now = z[period], powered[period]
+        for lane in range(now.size):
+            level, moved = next_level(
+                form, coefficients, now[lane], long_run[lane], z_now[lane], powered_now[lane]
+            )
+            following[lane] = min(max(level, lowest), highest)
+            long_run[lane] = min(max(moved, -highest), highest)
+
+
+@dataclass(frozen=True)
+class State:
+    """Where a recursion stands in one period."""
+
+    level: float
+    long_run: float = 0.0
+
+
+@dataclass(frozen=True)
+class Recursion:
+    """One of the forms above with its parameters, by their public names."""
+
+    form: int
+    parameters: Mapping[str, float]
+
+    @property
+    def coefficients(self) -> Coefficients:
+        p = self.parameters
+        if self.form == CGARCH:
+            more = p["rho"], p["phi"]
+        else:
+            more = p.get("gamma", p.get("eta", 0.0)), absolute_moment(1, p.get("nu"))
+        return p["omega"], p["alpha"], p["beta"], *more
+
+    @property
+    def power(self) -> float:
+        """The power of s that the level is; for EGARCH, that the level is the log of."""
+        return {TGARCH: 1.0, APARCH: self.parameters.get("delta", 2.0)}.get(self.form, 2.0)
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        return self.level_of(math.sqrt(MIN_VARIANCE)), self.level_of(MAX_VOLATILITY)
+
+    @property
+    def persistence(self) -> float:
+        """How much of a shock to the level is expected to remain a period later."""
+        _, alpha, beta, fourth, _ = self.coefficients
+        if self.form == EGARCH:
+            return abs(beta)
+        if self.form == CGARCH:
+            return max(fourth, alpha + beta)
+        if self.form == GJR:
+            return alpha + fourth / 2 + beta
+        if self.form == NAGARCH:
+            return alpha * (1 + fourth**2) + beta
+        if self.form == GARCH or alpha == 0:
+            return alpha + beta
+        asymmetry = ((1 - fourth) ** self.power + (1 + fourth) ** self.power) / 2
+        return alpha * asymmetry * absolute_moment(self.power, self.parameters.get("nu")) + beta
+
+    def level_of(self, volatility: float) -> float:
+        return 2 * math.log(volatility) if self.form == EGARCH else volatility**self.power
+
+    def long_run_state(self) -> State:
+        """The level's unconditional mean, which exists if persistence is below 1."""
+        omega, _, beta, rho, _ = self.coefficients
+        level = omega / (1 - {EGARCH: beta, CGARCH: rho}.get(self.form, self.persistence))
+        level = float(np.clip(level, *self.bounds))
+        return State(level, level)
+
+    def state_after(self, volatility: float, residual: float, long_run: float) -> State:
+        """The state in the period after one with this volatility and residual."""
+        z = np.full((2, 1), residual / volatility)
+        levels, long_runs = self._run(State(self.level_of(volatility), long_run), z)
+        return State(float(levels[1, 0]), float(long_runs[0]))
+
+    def simulate(self, first: State, z: Floats) -> tuple[Floats, Booleans | None]:
+        """`volatility[period, lane]`, and which lanes had a negative variance, if any can."""
+        levels, _ = self._run(first, z)
+        floored = levels.min(axis=0) <= self.bounds[0] if self.form in (GJR, CGARCH) else None
+        if self.form == EGARCH:
+            levels *= 0.5
+            np.exp(levels, out=levels)
+        elif self.power == 2:
+            np.sqrt(levels, out=levels)
+        elif self.power != 1:
+            np.power(levels, 1 / self.power, out=levels)
+        return levels, floored
+
+    def can_go_negative(self, first: State) -> bool:
+        """Whether some run of innovations takes the variance below zero."""
+        _, alpha, _, fourth, phi = self.coefficients
+        if self.form == GJR:
+            return alpha + fourth < 0
+        if self.form != CGARCH:
+            return False
+        # The variance is linear in past squared residuals. So it stays positive just if it does
+        # when they are all zero, and if the trace that one of them leaves is never negative.
+        calm = np.zeros((2_000, 1))
+        levels, _ = self._run(first, calm)
+        without_omega = Recursion(CGARCH, {**self.parameters, "omega": 0.0})
+        trace, _ = without_omega._run(State(alpha + phi, phi), calm, (-math.inf, math.inf))
+        return bool(levels.min() <= self.bounds[0] or (trace < -1e-12).any())
+
+    def _run(
+        self, first: State, z: Floats, bounds: tuple[float, float] | None = None
+    ) -> tuple[Floats, Floats]:
+        powered = z
+        if self.form == APARCH:
+            powered = np.abs(z)
+            powered -= self.parameters["gamma"] * z
+            np.power(powered, self.power, out=powered)
+        levels = np.empty_like(z)
+        levels[0] = first.level
+        long_run = np.full(z.shape[1], first.long_run)
+        bounds = bounds or self.bounds
+        _fill_levels(self.form, self.coefficients, bounds, z, powered, levels, long_run)
+        return levels, long_run
