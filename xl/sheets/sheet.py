@@ -57,7 +57,7 @@ class DropDown:
 
 @dataclass
 class Sheet:
-    """Columns fit their values unless `widths` (in characters) says otherwise.
+    """Columns fit their values and `least_widths`, unless `widths` fixes them (in characters).
 
     `names` belong to the workbook; `local_names` to the sheet, and are copied with it. `frozen`
     counts the rows and the columns that stay in view, and that repeat on every printed page.
@@ -72,6 +72,7 @@ class Sheet:
     names: dict[str, Area] = field(default_factory=dict)
     local_names: dict[str, Area] = field(default_factory=dict)
     widths: dict[int, float] = field(default_factory=dict)
+    least_widths: dict[int, float] = field(default_factory=dict)
     frozen: tuple[int, int] = (0, 0)
     printed_columns: int | None = None
     landscape: bool = True

@@ -68,7 +68,7 @@ def column_widths(
     for place, entry in entries.items():
         if place not in merged:
             groups[place[1], formats.get(place, PLAIN)].append(_shown(entry))
-    widths: dict[int, float] = {}
+    widths = dict(sheet.least_widths)
     for (column, cell_format), values in groups.items():
         if {Style.TITLE, Style.NOTE}.isdisjoint(cell_format.styles):
             needed = min(_needed_width(values, cell_format) + _PADDING, _WIDEST)

@@ -26,6 +26,7 @@ FACTOR = "0.000000"
 PERCENT = "0.00%"
 FINE_PERCENT = "0.000%"
 WHOLE_PERCENT = "0%"
+TYPED_PERCENT = "0.00##%"  # Shows all the digits of a typed rate such as 0.125%.
 DATE = "yyyy-mm-dd"
 
 
@@ -41,6 +42,7 @@ class Style(Enum):
     INPUT = auto()
     TOTAL = auto()
     FLAGGED = auto()
+    STRONG = auto()
     WRAPPED = auto()
     LEFT = auto()
     RIGHT = auto()
@@ -65,6 +67,7 @@ STYLE_PROPERTIES: dict[Style, dict[str, Any]] = {
     },
     Style.TOTAL: {"bold": True, "bg_color": _BAND},
     Style.FLAGGED: {"font_color": "#7A4A00", "bg_color": "#FDEBCB"},
+    Style.STRONG: {"bold": True},
     Style.WRAPPED: {"text_wrap": True},
     Style.LEFT: {"align": "left"},
     Style.RIGHT: {"align": "right"},
