@@ -85,6 +85,7 @@ _ALIASES = {
     "arfima": "d",
     "shape": "nu",
 }
+PARAMETER_ALIASES = (*_ALIASES, "eta11", "eta21")
 _KIND_ALIASES = {"sgarch": "GARCH", "csgarch": "CGARCH", "gjr": "GJR-GARCH"}
 _DISTRIBUTIONS = {"normal": "normal", "norm": "normal", "t": "t", "std": "t", "studentt": "t"}
 

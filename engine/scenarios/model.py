@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields
 from functools import cached_property, partial
 from types import MappingProxyType
+from typing import Any
 
 import numpy as np
 
@@ -58,16 +59,18 @@ class Model(ScenarioSource):
     expected_return: float | None = None
 
     def __post_init__(self) -> None:
-        for name, value in checked_fields(self._fields()).items():
+        for name, value in checked_fields(vars(self)).items():
             object.__setattr__(self, name, value)
         object.__setattr__(self, "parameters", MappingProxyType(self.parameters))
 
     def __reduce__(self) -> tuple[Callable[[], "Model"], tuple[()]]:
         # The read-only view of the parameters cannot be pickled.
-        return partial(Model, **self._fields() | {"parameters": dict(self.parameters)}), ()
+        return partial(Model, **self.inputs()), ()
 
-    def _fields(self) -> dict:
-        return {each.name: getattr(self, each.name) for each in fields(self)}
+    def inputs(self) -> dict[str, Any]:
+        """A copy of the arguments that make this model."""
+        given = {each.name: getattr(self, each.name) for each in fields(self)}
+        return given | {"parameters": dict(self.parameters)}
 
     @cached_property
     def recursion(self) -> Recursion | None:

@@ -1,0 +1,207 @@
+"""The `model` and `models` arguments: presets' names, model blocks, or own scenarios."""
+
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+from engine.errors import Fault, Faults, InputError, located, suggestion
+from engine.scenarios.inputs import LABELS, MODEL_INPUTS
+from engine.scenarios.kinds import KINDS, PARAMETER_ALIASES, find_kind
+from engine.scenarios.model import Model
+from engine.scenarios.presets import PRESETS, is_preset, preset
+from engine.scenarios.source import ScenarioSource
+from xl.blocks.labelled import (
+    LabelledRow,
+    label_column,
+    labelled_rows,
+    locate,
+    naming_cells,
+    split_stack,
+)
+from xl.blocks.own_scenarios import read_own_scenarios
+from xl.catalogue import Rows
+from xl.reading.cells import Cells, label_key
+
+# What a fit reports beside its parameters. Rows whose label starts so are passed over.
+FIT_STATISTICS = (
+    "Log-likelihood",
+    "Observations",
+    "AIC",
+    "BIC",
+    "Persistence",
+    "Long-run volatility",
+    "Ljung-Box",
+    "ARCH-LM",
+    "Standard error",
+    "Robust standard error",
+    "Covariance",
+)
+
+_FIELDS = {row.label: row.field for row in MODEL_INPUTS}
+_TEXT_FIELDS = ("kind", "name", "distribution")
+MODEL_LABELS = {label_key(label): label for label in (*_FIELDS, *PARAMETER_ALIASES)}
+
+
+def read_model(cells: Cells) -> ScenarioSource:
+    """One preset's name, one model block, or the user's own scenarios."""
+    models = read_models(cells)
+    if len(models) > 1:
+        raise cells.trimmed().error(0, 0, f"expected one model, found {len(models)}")
+    return models[0]
+
+
+def read_models(cells: Cells) -> list[ScenarioSource]:
+    """Stacked model blocks, a row or column of presets' names, or one set of own scenarios."""
+    filled = cells.trimmed()
+    if not filled.height:
+        raise cells.error(0, 0, "there is no model here")
+    if label_column(filled, MODEL_LABELS.keys() - {label_key(LABELS["periods_per_year"])})[1]:
+        # A heading over a list of presets is no block: it has no value beside it.
+        is_list = filled.width == 1 and filled.height > 1 and label_key(filled.text()) == "model"
+        if is_list:
+            return _read_each(_listed(filled.part(1)))
+        return _read_each(_stacked(locate(cells, MODEL_LABELS)))
+    if _is_list_of_names(filled):
+        return _read_each(_listed(filled))
+    return [read_own_scenarios(filled)]
+
+
+def model_block(model: Model) -> Rows:
+    """The rows, of equal length, that `read_model` turns back into `model`."""
+    rows: Rows = []
+    for row in MODEL_INPUTS:
+        value = getattr(model, row.field) if row.field else model.parameters.get(row.label)
+        if value is None or value == () or (row.field == "name" and value == model.kind):
+            continue
+        rows.append([row.label, *(value if isinstance(value, tuple) else [value])])
+    width = max(map(len, rows))
+    return [row + [None] * (width - len(row)) for row in rows]
+
+
+def _is_list_of_names(cells: Cells) -> bool:
+    is_line = cells.height == 1 or cells.width == 1
+    is_setting = label_key(cells.text()) == label_key(LABELS["periods_per_year"])
+    return is_line and not cells.is_number() and not is_setting
+
+
+def _listed(line: Cells) -> list[Cells]:
+    return [
+        line.part(row, row + 1, column, column + 1)
+        for row in range(line.height)
+        for column in range(line.width)
+        if line.rows[row][column] is not None
+    ]
+
+
+def _stacked(stack: Cells) -> list[Cells]:
+    """Each `Model` row starts the next block, unless the first block has its `Name` above it."""
+    keys = [label_key(row[0]) if isinstance(row[0], str) else "" for row in stack.rows]
+    firsts = [key for key in keys if key in ("model", "name")]
+    names_lead = firsts == ["name", "model"] * (len(firsts) // 2)
+    is_single = firsts.count("model") < 2
+    blocks = [stack] if is_single else split_stack(stack, "Name" if names_lead else "Model")
+    used = [block for block in blocks if not block.part(left=1).is_blank]
+    if not used:
+        raise stack.error(0, 0, "there is no model here: no label has a value beside it")
+    return used
+
+
+def _read_each(parts: list[Cells]) -> list[ScenarioSource]:
+    faults = Faults()
+    models: dict[str, ScenarioSource] = {}
+    for part in parts:
+        with faults.gather():
+            model = _read_preset(part) if part.is_single else _read_block(part)
+            numbered = (model.name if n == 1 else f"{model.name} ({n})" for n in count(1))
+            name = next(name for name in numbered if label_key(name) not in models)
+            models[label_key(name)] = model if name == model.name else replace(model, name=name)
+    faults.raise_if_any()
+    return list(models.values())
+
+
+def _read_preset(cell: Cells) -> Model:
+    with located(cell.where()):
+        return preset(cell.text())
+
+
+def _read_block(block: Cells) -> Model:
+    faults = Faults()
+    statistics = _statistics_in(block)
+    rows = labelled_rows(block, MODEL_LABELS | statistics, faults, statistics.values())
+    rows = [row for row in rows if row.label not in statistics.values()]
+    with faults.gather(), naming_cells(block, rows):
+        given = _starting_point(rows)
+        rows = _with_our_names(rows, given["kind"], faults)
+        unread = _take_values(rows, given, faults)
+        try:
+            with naming_cells(block, rows):
+                model = _built(given, rows)
+        except InputError as error:
+            # What could not be read is reported already, and is not missing as well.
+            faults.extend(fault for fault in error.faults if fault.label not in unread)
+    faults.raise_if_any()
+    return model
+
+
+def _statistics_in(block: Cells) -> dict[str, str]:
+    starts = tuple(map(label_key, FIT_STATISTICS))
+    typed = (row[0] for row in block.rows if isinstance(row[0], str))
+    return {label_key(label): label for label in typed if label_key(label).startswith(starts)}
+
+
+def _starting_point(rows: list[LabelledRow]) -> dict[str, Any]:
+    """The fields that the `Model` row gives: a kind, or all of a preset's."""
+    row = next((row for row in rows if row.label == "Model"), None)
+    if row is None:
+        raise InputError(Fault("is missing; give a kind of model or a preset's name", "Model"))
+    with located(row.values.where(), row.label):
+        typed = row.single().text()
+    if is_preset(typed):
+        return preset(typed).inputs()
+    try:
+        return {"kind": find_kind(typed).name, "parameters": {}}
+    except InputError:
+        if hint := suggestion(typed, [*KINDS, *PRESETS]):
+            raise InputError(Fault(f"there is no model '{typed}'.{hint}", "Model")) from None
+        raise
+
+
+def _with_our_names(rows: list[LabelledRow], kind: str, faults: Faults) -> list[LabelledRow]:
+    named: dict[str, LabelledRow] = {}
+    for row in rows:
+        label = row.label if row.label in _FIELDS else KINDS[kind].parameter_name(row.label)
+        if label in named:
+            cause = "given twice, once under rugarch's name for it"
+            faults.append(Fault(cause, label, where=row.values.where()))
+        named.setdefault(label, replace(row, label=label))
+    return list(named.values())
+
+
+def _take_values(rows: list[LabelledRow], given: dict[str, Any], faults: Faults) -> set[str]:
+    """Put the rows' values into `given`. Returns the labels of those that cannot be read."""
+    unread = {row.label for row in rows}
+    for row in rows:
+        field = _FIELDS.get(row.label)
+        with faults.gather(row.label):
+            if field == "past_returns":
+                given[field] = [row.values.number(0, n) for n in range(row.values.width)]
+            elif not field:
+                given["parameters"][row.label] = row.single().number()
+            elif field not in _TEXT_FIELDS:
+                given[field] = row.single().number()
+            elif field != "kind":
+                given[field] = row.single().text()
+            unread.remove(row.label)
+    return unread
+
+
+def _built(given: dict[str, Any], rows: list[LabelledRow]) -> Model:
+    labels = {row.label for row in rows}
+    # A fit's coefficients, pasted alone, show their distribution only by having a shape.
+    if "nu" in labels and "Distribution" not in labels:
+        given["distribution"] = "t"
+    model = Model(**given)
+    # Results under a preset's plain name must be that preset's.
+    if "Name" not in labels and model != PRESETS.get(model.name, model):
+        return replace(model, name=f"{model.name} (changed)")
+    return model

@@ -1,0 +1,69 @@
+"""Worksheet functions that show a model's returns."""
+
+from dataclasses import replace
+from typing import Annotated
+
+from engine.errors import InputError
+from engine.scenarios.generate import check_run, path, scenarios
+from engine.scenarios.model import Model
+from xl.blocks.model import read_model
+from xl.blocks.own_scenarios import numbers_of
+from xl.catalogue import Rows, worksheet_function
+from xl.functions.arguments import ModelArgument, SeedArgument, seed_of, single
+from xl.reading.cells import Cells
+
+_SHEET_ROWS = 1_048_576
+_SHEET_COLUMNS = 16_384
+# As a list of rows, a return takes 32 bytes.
+_MAX_CELLS = 50_000_000
+
+
+@worksheet_function
+def spt_scenarios(
+    model: ModelArgument,
+    trials: Annotated[Cells, "The number of trials, one a row."],
+    steps: Annotated[Cells, "The number of the model's periods, one a column."],
+    seed: SeedArgument = None,
+) -> Rows:
+    """A model's simple returns, one trial a row, with no header.
+
+    Row k is trial k of every stochastic function with the same model and seed, whatever the
+    number of trials or steps. Pass it as `growth` to replay that trial.
+    """
+    source = read_model(model)
+    height, width = single(trials).whole_number(), single(steps).whole_number()
+    if height > _SHEET_ROWS:
+        raise single(trials).error(0, 0, f"a worksheet has only {_SHEET_ROWS:,} rows")
+    if width > _SHEET_COLUMNS:
+        raise single(steps).error(0, 0, f"a worksheet has only {_SHEET_COLUMNS:,} columns")
+    check_run(source, height, width, seed_of(seed))
+    if height * width > _MAX_CELLS:
+        cause = f"{height:,} trials of {width:,} steps are more than {_MAX_CELLS:,} cells"
+        raise single(trials).error(0, 0, cause)
+    return scenarios(source, height, width, seed_of(seed)).tolist()
+
+
+@worksheet_function
+def spt_path(
+    model: Annotated[Cells, "A preset's name such as JCI GARCH, or a model block."],
+    innovations: Annotated[Cells, "A row or column of draws z, of mean 0 and variance 1."],
+) -> Rows:
+    """The log return and the volatility that a model gives for each of your innovations.
+
+    The Return limit does not apply. Use it to check a recursion by hand.
+    """
+    source = read_model(model)
+    if not isinstance(source, Model):
+        raise model.error(0, 0, "own scenarios have no innovations; give a preset or a model block")
+    line = innovations.trimmed()
+    if line.height > 1 and line.width > 1:
+        raise line.error(0, 0, f"expected one row or column, found {line.height} by {line.width}")
+    z = numbers_of(line, "Innovations").ravel()
+    try:
+        result = path(source, z)
+    except InputError as error:
+        (fault,) = error.faults
+        where = line.where(*divmod(fault.position, line.width))
+        raise InputError(replace(fault, where=where)) from None
+    periods = zip(result.returns.tolist(), result.volatility.tolist(), strict=True)
+    return [["Return", "Volatility"], *map(list, periods)]
