@@ -1,0 +1,109 @@
+"""The summary statistics of a sample of trials."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from engine.arrays import Floats, Integers
+from engine.compiling import kernel
+
+PERCENTILES = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.99, 0.995)
+CTE_LEVELS = (0.7, 0.9, 0.95, 0.99, 0.995)
+HISTOGRAM_BINS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """Skewness and excess kurtosis are Excel's SKEW and KURT, or None where those are undefined.
+
+    `cte[0.95]` is the mean of the lowest 5% of the trials. The histogram has equal bins between
+    the outermost percentiles, so that a few wild trials do not flatten it.
+    """
+
+    mean: float
+    standard_error: float | None
+    standard_deviation: float | None
+    skewness: float | None
+    excess_kurtosis: float | None
+    percentiles: dict[float, float] = field(repr=False)
+    cte: dict[float, float] = field(repr=False)
+    share_negative: float = field(repr=False)
+    histogram_edges: Floats = field(repr=False)
+    histogram_counts: Integers = field(repr=False)
+
+
+def describe(sample: Floats) -> Distribution:
+    ordered = np.sort(sample)
+    count = len(ordered)
+    mean, scale, second, third, fourth = _moments(ordered)
+    deviation = scale * math.sqrt(second * count / (count - 1)) if count > 1 else None
+    skewness = kurtosis = None
+    # Below this the trials differ by rounding alone, and their shape means nothing.
+    if scale > 1e-13 * abs(mean):
+        if count > 2:
+            skewness = third / second**1.5 * math.sqrt(count * (count - 1)) / (count - 2)
+        if count > 3:
+            biased = fourth / second**2 - 3
+            kurtosis = ((count + 1) * biased + 6) * (count - 1) / ((count - 2) * (count - 3))
+    percentiles = sorted_percentiles(ordered, PERCENTILES)
+    edges = percentiles[0] + (percentiles[-1] - percentiles[0]) * _BIN_SHARES
+    below = ordered.searchsorted(edges)
+    below[-1] = ordered.searchsorted(percentiles[-1], side="right")
+    return Distribution(
+        mean=mean,
+        standard_error=None if deviation is None else deviation / math.sqrt(count),
+        standard_deviation=deviation,
+        skewness=skewness,
+        excess_kurtosis=kurtosis,
+        percentiles=dict(zip(PERCENTILES, percentiles.tolist(), strict=True)),
+        cte={level: _lower_tail_mean(ordered, 1 - level) for level in CTE_LEVELS},
+        share_negative=int(ordered.searchsorted(0.0)) / count,
+        histogram_edges=edges,
+        histogram_counts=below[1:] - below[:-1],
+    )
+
+
+_BIN_SHARES = np.linspace(0, 1, HISTOGRAM_BINS + 1)
+
+
+def sorted_percentiles(ordered: Floats, levels: Sequence[float]) -> Floats:
+    """Excel's PERCENTILE.INC along the last axis, which is already in order."""
+    last = ordered.shape[-1] - 1
+    ranks = np.multiply(levels, last)
+    lower = ranks.astype(np.int64)
+    below, above = ordered[..., lower], ordered[..., np.minimum(lower + 1, last)]
+    return below + (ranks - lower) * (above - below)
+
+
+@kernel
+def _lower_tail_mean(ordered: Floats, share: float) -> float:
+    """The trial on the boundary counts in part, so that the tail is exactly `share`."""
+    size = share * len(ordered)
+    whole = int(size)
+    total = (size - whole) * ordered[whole]
+    for index in range(whole):
+        total += ordered[index]
+    return total / size
+
+
+@kernel
+def _moments(ordered: Floats) -> tuple[float, float, float, float, float]:
+    """The mean, the range, and the central moments in units of the range, which cannot overflow."""
+    count = len(ordered)
+    middle = ordered[count // 2]
+    total = 0.0
+    for value in ordered:
+        total += value - middle
+    mean = middle + total / count
+    scale = ordered[-1] - ordered[0]
+    per_scale = 1.0 / scale if scale > 0.0 else 0.0
+    second = third = fourth = 0.0
+    for value in ordered:
+        deviation = (value - mean) * per_scale
+        square = deviation * deviation
+        second += square
+        third += square * deviation
+        fourth += square * square
+    return mean, scale, second / count, third / count, fourth / count

@@ -1,0 +1,119 @@
+"""The profit test on one path of fund returns."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from engine.arrays import Floats
+from engine.errors import InputError
+from engine.profit.cashflows import cashflow_columns, profit_lines
+from engine.profit.irr import internal_rate_of_return
+from engine.profit.product import Product
+from engine.profit.projection import project, reserved_schedule, step_growth
+from engine.profit.schedule import Schedule, initial_expenses
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class ProfitTest:
+    """The results of one projection. `in_force` and `signature` run from step 0."""
+
+    product: Product = field(repr=False)
+    npv: float
+    epv_premiums: float
+    in_force: Floats = field(repr=False)
+    signature: Floats = field(repr=False)
+    schedule: Schedule = field(repr=False)
+    flows: NDArray[Any] = field(repr=False)
+    growth: Floats = field(repr=False)
+
+    @property
+    def margin(self) -> float:
+        return self.npv / self.epv_premiums
+
+    @property
+    def average_growth(self) -> float:
+        """The level annual return that compounds to the same total over the term."""
+        with np.errstate(divide="ignore"):
+            return float(np.expm1(np.log(self.growth).sum() / self.product.years))
+
+    @cached_property
+    def irr(self) -> float | str:
+        """The annual effective rate, or the reason that there is none."""
+        return internal_rate_of_return(self.signature, self.product.steps_per_year)
+
+    @property
+    def payback_year(self) -> int | None:
+        """The year from whose end the discounted profit to date stays at or above zero."""
+        to_date = np.cumsum(self.signature * self._discount)[:: self.product.steps_per_year]
+        in_deficit = np.flatnonzero(to_date < 0)
+        if not in_deficit.size:
+            return 0
+        return None if to_date[-1] < 0 else int(in_deficit[-1]) + 1
+
+    @property
+    def new_business_strain(self) -> float:
+        """The deepest loss to date in the first policy year, initial expenses included."""
+        first_year = self.signature[: self.product.steps_per_year + 1]
+        return max(0.0, -float(np.cumsum(first_year).min()))
+
+    @property
+    def exhausted_at_step(self) -> int | None:
+        steps = np.flatnonzero(self.flows["exhausted"] * self.in_force[1:])
+        return int(steps[0]) + 1 if steps.size else None
+
+    @property
+    def npv_by_source(self) -> dict[str, float]:
+        """The present value of each line of the insurer's cash flow. They add up to the NPV."""
+        weights = self.in_force * self._discount
+        return {name: float((line * weights).sum()) for name, line in profit_lines(self).items()}
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        step, product = self.exhausted_at_step, self.product
+        if step is None or step > product.premium_years * product.steps_per_year:
+            return ()
+        year = (step - 1) // product.steps_per_year + 1
+        return (
+            f"The fund is exhausted at step {step} (year {year}), while premiums are still due, "
+            "and the policy ends there. Is No-lapse years missing?",
+        )
+
+    def cashflows(self, by: str = "step") -> "pd.DataFrame":
+        """Every cash flow line, by `step` or by `year`."""
+        import pandas as pd
+
+        return pd.DataFrame(cashflow_columns(self, by)).set_index("Step")
+
+    @property
+    def _discount(self) -> Floats:
+        return np.append(1.0, self.schedule["discount_at_end"])
+
+
+def profit_test(product: Product, growth: ArrayLike | None = None) -> ProfitTest:
+    """Project a product on its own `fund_growth`, or on `growth`.
+
+    `growth` is one annual effective rate, or simple returns: one a step or one a month. It never
+    changes the reserving basis.
+    """
+    schedule = reserved_schedule(product)
+    factors = schedule["assumed_growth"] if growth is None else step_growth(product, growth)
+    flows = project(schedule, factors)
+    in_force = np.ones(product.steps + 1)
+    flows["stay"][:-1].cumprod(out=in_force[2:])
+    signature = np.empty(product.steps + 1)
+    signature[0] = 0.0 - initial_expenses(product)
+    signature[1:] = in_force[1:] * flows["profit"]
+    premiums = in_force[1:] * (schedule["premium"] + schedule["top_up"])
+    npv = signature[0] + (signature[1:] * schedule["discount_at_end"]).sum()
+    if not np.isfinite(npv):
+        raise InputError(f"{product.name}: the fund grows beyond any number; check the returns")
+    epv_premiums = (premiums * schedule["discount_at_start"]).sum()
+    return ProfitTest(
+        product, float(npv), float(epv_premiums), in_force, signature, schedule, flows, factors
+    )

@@ -1,0 +1,217 @@
+"""The projection step, written once, and the compiled loops that run it.
+
+Each loop takes from the step only what it needs, and the compiler drops the rest. The step has
+no branch that depends on a trial, so a loop over trials runs in vector registers.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats, Integers
+from engine.compiling import inlined, kernel
+from engine.profit.schedule import Schedule
+from engine.scenarios.source import BLOCK
+
+
+class Flows(NamedTuple):
+    """What happens in one step, for one policy in force at its start."""
+
+    # The unit fund.
+    sum_at_risk: float
+    cost_of_insurance: float
+    start_charge: float
+    due: float
+    collected: float
+    arrears: float
+    fund_return: float
+    end_charge: float
+    fund_before_bonus: float
+    bonus: float
+    withdrawal: float
+    fund: float
+    # The policy's fate, as probabilities.
+    exhausted: float
+    deaths: float
+    surrenders: float
+    stay: float
+    # What is paid on each exit.
+    death_benefit: float
+    maturity_top_up: float
+    # The insurer's own money, at the step's end.
+    expenses: float
+    interest: float
+    death_cost: float
+    surrender_profit: float
+    cash: float
+    profit: float
+
+
+@inlined
+def _larger(a: float, b: float) -> float:
+    # The built-in max minds NaN, which costs extra instructions and cannot arise here.
+    return a if a > b else b
+
+
+@inlined
+def _smaller(a: float, b: float) -> float:
+    return a if a < b else b
+
+
+@inlined
+def _death_benefit(step: Any, fund: float, floor: float) -> float:
+    return _larger(step.added_on_death + step.fund_multiple * fund, floor)
+
+
+@inlined
+def project_step(step: Any, opening_fund: float, opening_arrears: float, growth: float) -> Flows:
+    """One step of one trial. `step` is a record of the schedule; `growth` is 1 + the return."""
+    # Premiums buy units, and units pay the charges.
+    available = opening_fund + step.credited
+    after_fee = _larger(available - step.policy_fee, 0.0)
+    benefit_at_start = _death_benefit(step, after_fee, step.death_floor_at_start)
+    sum_at_risk = _larger(benefit_at_start - after_fee, 0.0)
+    cost_of_insurance = step.insurance_rate * sum_at_risk
+    start_charge = step.start_charge_rate * after_fee
+    due = step.policy_fee + cost_of_insurance + start_charge
+    owed = due + opening_arrears
+    collected = _smaller(owed, available)
+    arrears = (owed - collected) * step.arrears_carried
+    exhausted = 1.0 if due > available + step.tolerated_shortfall else 0.0
+
+    # The rest of the fund earns the step's return.
+    invested = available - collected
+    grown = invested * growth
+    end_charge = step.end_charge_rate * grown
+    fund = grown - end_charge
+    bonus = step.bonus_rate * fund
+    with_bonus = fund + bonus
+    withdrawal = step.withdrawal_rate * with_bonus
+
+    # Deaths come before surrenders. An exhausted policy ends with no claim.
+    lapse_rate = step.lapse_intercept + step.lapse_slope * fund
+    lapse_rate = _smaller(_larger(lapse_rate, step.lapse_floor), step.lapse_cap)
+    covered = 1.0 - exhausted
+    deaths = covered * step.death_rate
+    survivors = covered - deaths
+    surrenders = survivors * lapse_rate
+    stay = survivors - surrenders
+
+    death_benefit = _death_benefit(step, fund, step.death_floor_at_end)
+    maturity_top_up = _larger(step.matures * step.maturity_floor - with_bonus, 0.0)
+    death_cost = deaths * (death_benefit - fund + step.death_expense)
+    surrender_profit = surrenders * (step.surrender_charge * fund - step.surrender_expense)
+    fund_expense = step.fund_expense_rate * after_fee
+    unallocated = step.premium + step.top_up - step.credited
+    at_start = (unallocated - step.commission - step.fixed_expenses) + collected - fund_expense
+    cash = (
+        at_start * step.accumulation
+        + end_charge
+        - death_cost
+        + surrender_profit
+        - stay * (bonus + maturity_top_up)
+    )
+    profit = cash + step.reserve_at_start * step.accumulation - stay * step.reserve_at_end
+
+    return Flows(
+        sum_at_risk=sum_at_risk,
+        cost_of_insurance=cost_of_insurance,
+        start_charge=start_charge,
+        due=due,
+        collected=collected,
+        arrears=arrears,
+        fund_return=grown - invested,
+        end_charge=end_charge,
+        fund_before_bonus=fund,
+        bonus=bonus,
+        withdrawal=withdrawal,
+        fund=with_bonus - withdrawal,
+        exhausted=exhausted,
+        deaths=deaths,
+        surrenders=surrenders,
+        stay=stay,
+        death_benefit=death_benefit,
+        maturity_top_up=maturity_top_up,
+        expenses=step.fixed_expenses + fund_expense,
+        interest=(at_start + step.reserve_at_start) * (step.accumulation - 1.0),
+        death_cost=death_cost,
+        surrender_profit=surrender_profit,
+        cash=cash,
+        profit=profit,
+    )
+
+
+FLOWS = np.dtype([(name, np.float64) for name in Flows._fields])
+
+
+@kernel
+def project_path(schedule: Schedule, growth: Floats, flows: Floats) -> None:
+    """One path, keeping everything: row t of `flows` receives the `Flows` of step t + 1."""
+    fund, arrears = 0.0, 0.0
+    for t in range(len(schedule)):
+        step_flows = project_step(schedule[t], fund, arrears, growth[t])
+        for line in range(len(step_flows)):
+            flows[t, line] = step_flows[line]
+        fund, arrears = step_flows.fund, step_flows.arrears
+
+
+@kernel
+def zeroise(schedule: Schedule, cash: Floats, stay: Floats, accumulation: Floats) -> None:
+    """Set the schedule's reserves so that, given this projection, no step after the first loses."""
+    reserve = 0.0
+    for t in range(len(schedule) - 1, 0, -1):
+        reserve = max(0.0, (stay[t] * reserve - cash[t]) / accumulation[t])
+        schedule[t].reserve_at_start = reserve
+        schedule[t - 1].reserve_at_end = reserve
+
+
+# The running values of a block's trials lie side by side in one flat array. At fixed distances
+# the compiler can see that they do not overlap.
+NPV, EPV_PREMIUMS, EXHAUSTED = range(3)
+TOTALS = 3
+_NPV, _EPV_PREMIUMS, _EXHAUSTED, _FUND, _ARREARS, _IN_FORCE = range(0, 6 * BLOCK, BLOCK)
+
+
+@kernel
+def project_trials(
+    schedules: Schedule,
+    ends: Integers,
+    steps_per_year: int,
+    growth: Floats,
+    totals: Floats,
+    year_end_funds: Floats,
+) -> None:
+    """One block of trials, `growth[step, lane]`, for products whose schedules are joined.
+
+    Product i's steps stop before `ends[i]`. `totals[i, NPV]` receives its lanes' NPV before
+    initial expenses, and likewise `EPV_PREMIUMS` and `EXHAUSTED` (1 or 0). Unless it is empty,
+    `year_end_funds` receives a row for each year of each product, with 0 after an exhaustion.
+    """
+    state = np.empty(6 * BLOCK)
+    start = 0
+    for product in range(len(ends)):
+        for index in range(6 * BLOCK):
+            state[index] = 1.0 if index >= _IN_FORCE else 0.0
+        for t in range(ends[product] - start):
+            step = schedules[start + t]
+            premium_value = (step.premium + step.top_up) * step.discount_at_start
+            for lane in range(BLOCK):
+                flows = project_step(
+                    step, state[_FUND + lane], state[_ARREARS + lane], growth[t, lane]
+                )
+                in_force = state[_IN_FORCE + lane]
+                state[_NPV + lane] += in_force * flows.profit * step.discount_at_end
+                state[_EPV_PREMIUMS + lane] += in_force * premium_value
+                state[_EXHAUSTED + lane] += flows.exhausted if in_force > 0.0 else 0.0
+                state[_FUND + lane] = flows.fund
+                state[_ARREARS + lane] = flows.arrears
+                state[_IN_FORCE + lane] = in_force * flows.stay
+            if len(year_end_funds) and (t + 1) % steps_per_year == 0:
+                year = (start + t) // steps_per_year
+                for lane in range(BLOCK):
+                    still_open = 1.0 - state[_EXHAUSTED + lane]
+                    year_end_funds[year, lane] = state[_FUND + lane] * still_open
+        for total in range(TOTALS):
+            for lane in range(BLOCK):
+                totals[product, total, lane] = state[total * BLOCK + lane]
+        start = ends[product]

@@ -1,0 +1,67 @@
+"""One path of fund returns put through the step, on a schedule that carries its reserves."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from engine.arrays import Floats
+from engine.errors import Fault, InputError
+from engine.profit.inputs import INPUT_BY_LABEL
+from engine.profit.kernel import FLOWS, project_path, zeroise
+from engine.profit.product import Product
+from engine.profit.schedule import Schedule, build_schedule
+
+MONTHS = 12
+
+
+def project(schedule: Schedule, growth: Floats | None = None) -> NDArray[Any]:
+    """A record of `Flows` for each step; at the assumed growth unless `growth` is given."""
+    if growth is None:
+        growth = schedule["assumed_growth"]
+    flows = np.empty((len(schedule), len(FLOWS)))
+    project_path(schedule, np.array(growth), flows)
+    return flows.view(FLOWS)[:, 0]
+
+
+def reserved_schedule(product: Product) -> Schedule:
+    """The pricing schedule. Its reserves come from the reserving basis, never from a trial."""
+    schedule = build_schedule(product)
+    if product.reserve == "zeroise":
+        basis = build_schedule(product, reserving_basis=True)
+        flows = project(basis)
+        zeroise(schedule, flows["cash"].copy(), flows["stay"].copy(), basis["accumulation"].copy())
+    return schedule
+
+
+def compound(growth: Floats, periods_per_step: int) -> Floats:
+    """Growth factors along the first axis, multiplied into longer steps."""
+    if periods_per_step == 1:
+        return growth
+    steps = len(growth) // periods_per_step
+    return growth[: steps * periods_per_step].reshape(steps, -1, *growth.shape[1:]).prod(axis=1)
+
+
+def step_growth(product: Product, growth: ArrayLike) -> Floats:
+    """Growth factors by step, from one annual rate or from simple returns by step or by month."""
+    try:
+        returns = np.asarray(growth, dtype=float).squeeze()
+    except (TypeError, ValueError):
+        raise InputError(Fault("expected a rate or a list of returns", "Growth")) from None
+    if returns.size == 1 and product.steps > 1:
+        rate = INPUT_BY_LABEL["Fund growth"].checked(float(returns))[0]
+        return np.full(product.steps, (1 + rate) ** (1 / product.steps_per_year))
+    returns = np.atleast_1d(returns)
+    months = MONTHS * product.years
+    if returns.ndim > 1 or len(returns) not in (product.steps, months):
+        by_month = f", or {months} (one a month)" if months != product.steps else ""
+        cause = f"expected one annual rate or {product.steps} returns (one a step){by_month}"
+        raise InputError(Fault(f"{cause}, found {' by '.join(map(str, returns.shape))}", "Growth"))
+    impossible = np.flatnonzero(~np.isfinite(returns) | (returns < -1))
+    if impossible.size:
+        cause = f"a simple return is a fraction of -1 or more, found {returns[impossible[0]]:g}"
+        raise InputError(Fault(cause, "Growth", int(impossible[0])))
+    if returns.min() >= 1:
+        cause = "every value is 1 or more, like prices or percentages; give returns as fractions"
+        raise InputError(Fault(cause, "Growth"))
+    return compound(1 + returns, len(returns) // product.steps)

@@ -1,0 +1,112 @@
+"""The profit test over a model's trials, and the distribution of its results."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.distribution import Distribution, describe, sorted_percentiles
+from engine.errors import InputError
+from engine.parallel import ordered_map
+from engine.profit.kernel import EPV_PREMIUMS, EXHAUSTED, NPV
+from engine.profit.product import Product
+from engine.profit.trials import Batch, Progress, periods_needed, run_trials
+from engine.scenarios.generate import check_run
+from engine.scenarios.source import DEFAULT_SEED, ScenarioSource
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FUND_PERCENTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+
+
+@dataclass(frozen=True, eq=False)
+class SimulationSummary:
+    """One product under one model.
+
+    `fund_percentiles[year - 1, i]` is the fund at that year's end, at `FUND_PERCENTILES[i]`.
+    """
+
+    product: Product = field(repr=False)
+    model_name: str
+    trials: int
+    seed: int
+    margin: Distribution
+    npv: Distribution
+    probability_fund_runs_out: float
+    fund_percentiles: Floats = field(repr=False)
+    warnings: tuple[str, ...]
+
+    @property
+    def probability_of_loss(self) -> float:
+        return self.npv.share_negative
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation(SimulationSummary):
+    """A summary with the trials behind it."""
+
+    trial_npvs: Floats = field(repr=False)
+    trial_margins: Floats = field(repr=False)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Each trial's NPV and margin, numbered from 1."""
+        import pandas as pd
+
+        index = pd.RangeIndex(1, self.trials + 1, name="Trial")
+        return pd.DataFrame({"NPV": self.trial_npvs, "PM": self.trial_margins}, index)
+
+    def summary(self) -> SimulationSummary:
+        return SimulationSummary(*(getattr(self, f.name) for f in fields(SimulationSummary)))
+
+
+def simulate(
+    product: Product, model: ScenarioSource, trials: int | None = None, seed: int = DEFAULT_SEED
+) -> Simulation:
+    """Run the profit test once for each trial, with the trial's returns as the fund's growth."""
+    trials = checked_trials([product], model, trials, seed)
+    (simulation,) = simulate_batch(Batch([product]), model, trials, seed)
+    return simulation
+
+
+def checked_trials(
+    products: Sequence[Product], model: ScenarioSource, trials: int | None, seed: int
+) -> int:
+    """The number of trials to run, once it is sure that the model can serve every product."""
+    periods = max(periods_needed(product, model) for product in products)
+    return check_run(model, trials, periods, seed)
+
+
+def simulate_batch(
+    batch: Batch, model: ScenarioSource, trials: int, seed: int, progress: Progress | None = None
+) -> Iterator[Simulation]:
+    outcome = run_trials(batch, model, trials, seed, keep_funds=True, progress=progress)
+    flagged = (f"{count:,} of {trials:,} trials {flag}" for flag, count in outcome.flags.items())
+    warnings = (*model.warnings(), *flagged)
+
+    def summarise(index: int) -> Simulation:
+        product, totals, funds = batch.products[index], outcome.totals[index], outcome.funds[index]
+        if not np.isfinite(totals[NPV]).all():
+            raise InputError(
+                f"{product.name} under {model.name}: in some trials the fund grows beyond any "
+                "number. Check the model's parameters, or lower its Return limit"
+            )
+        margins = totals[NPV] / totals[EPV_PREMIUMS]
+        funds.sort()
+        return Simulation(
+            product=product,
+            model_name=model.name,
+            trials=trials,
+            seed=seed,
+            margin=describe(margins),
+            npv=describe(totals[NPV]),
+            probability_fund_runs_out=np.count_nonzero(totals[EXHAUSTED]) / trials,
+            fund_percentiles=sorted_percentiles(funds, FUND_PERCENTILES),
+            warnings=warnings,
+            trial_npvs=totals[NPV],
+            trial_margins=margins,
+        )
+
+    return ordered_map(summarise, range(len(batch.products)))

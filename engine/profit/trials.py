@@ -1,0 +1,98 @@
+"""Products put through a model's trials, a block at a time, on every core."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.errors import InputError
+from engine.parallel import ordered_map
+from engine.profit.kernel import NPV, TOTALS, project_trials
+from engine.profit.product import Product
+from engine.profit.projection import compound, reserved_schedule
+from engine.profit.schedule import STEP, initial_expenses
+from engine.scenarios.source import BLOCK, ScenarioSource
+
+FUND_TRIALS = 10_000  # Funds by year are kept for this many trials only, to bound memory.
+
+Progress = Callable[[int], None]
+
+
+def periods_needed(product: Product, model: ScenarioSource) -> int:
+    """The model's periods in the product's term. They must compound into whole steps."""
+    if model.periods_per_year % product.steps_per_year:
+        raise InputError(
+            f"{model.name} has {model.periods_per_year} periods a year, which do not compound "
+            f"into the {product.steps_per_year} steps a year of {product.name}"
+        )
+    return product.years * model.periods_per_year
+
+
+class Batch:
+    """Products with the same steps per year, joined so that one kernel call runs them all."""
+
+    def __init__(self, products: Sequence[Product]) -> None:
+        self.products = products
+        self.steps_per_year = products[0].steps_per_year
+        # Joined as plain floats: NumPy joins records field by field, far more slowly.
+        schedules = [reserved_schedule(product).view(np.float64) for product in products]
+        self._schedules = np.concatenate(schedules).view(STEP)
+        self._ends = np.cumsum([product.steps for product in products], dtype=np.int64)
+        self._initial_expenses = np.array([[initial_expenses(product)] for product in products])
+        self.years = sum(product.years for product in products)
+
+    def project(
+        self, growth: Floats, periods_per_year: int, keep_funds: bool = False
+    ) -> tuple[Floats, Floats]:
+        """A block's `totals[product, total, lane]` and, if kept, its funds by year and lane."""
+        totals = np.empty((len(self.products), TOTALS, BLOCK))
+        funds = np.empty((self.years if keep_funds else 0, BLOCK))
+        by_step = compound(growth, periods_per_year // self.steps_per_year)
+        project_trials(self._schedules, self._ends, self.steps_per_year, by_step, totals, funds)
+        totals[:, NPV] -= self._initial_expenses
+        return totals, funds
+
+
+@dataclass(frozen=True, eq=False)
+class Trials:
+    """`totals[product, total, trial]`, each product's `funds[year, trial]`, and flags counted."""
+
+    totals: Floats
+    funds: list[Floats]
+    flags: Counter[str]
+
+
+def run_trials(
+    batch: Batch,
+    model: ScenarioSource,
+    trials: int,
+    seed: int,
+    keep_funds: bool,
+    progress: Progress | None = None,
+) -> Trials:
+    """`progress` hears how many product-trials each finished block adds."""
+    periods = max(periods_needed(product, model) for product in batch.products)
+    totals = np.empty((len(batch.products), TOTALS, trials))
+    fund_trials = min(trials, FUND_TRIALS) if keep_funds else 0
+    funds = np.empty((batch.years, fund_trials))
+
+    def run_block(first: int) -> tuple[int, dict[str, int]]:
+        block = model.block(first // BLOCK, periods, seed)
+        lanes, fund_lanes = min(BLOCK, trials - first), min(BLOCK, fund_trials - first)
+        block_totals, block_funds = batch.project(
+            block.growth, model.periods_per_year, keep_funds=fund_lanes > 0
+        )
+        totals[:, :, first : first + lanes] = block_totals[:, :, :lanes]
+        if fund_lanes > 0:
+            funds[:, first : first + fund_lanes] = block_funds[:, :fund_lanes]
+        return lanes, {flag: int(hit[:lanes].sum()) for flag, hit in block.flags.items()}
+
+    flags: Counter[str] = Counter()
+    for lanes, block_flags in ordered_map(run_block, range(0, trials, BLOCK)):
+        flags.update(block_flags)
+        if progress:
+            progress(lanes * len(batch.products))
+    year_ends = np.cumsum([product.years for product in batch.products])
+    return Trials(totals, np.split(funds, year_ends[:-1]), +flags)

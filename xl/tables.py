@@ -1,0 +1,105 @@
+"""The profit test's results as rows, for worksheet functions and result sheets alike."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.distribution import Distribution
+from engine.profit.deterministic import ProfitTest
+from engine.profit.stochastic import FUND_PERCENTILES, SimulationSummary
+from engine.profit.study import Study
+from xl.catalogue import Rows
+
+NOT_DEFINED = "n/a"
+
+
+def table(columns: Mapping[str, NDArray[Any]]) -> Rows:
+    """A header row, then the columns' values."""
+    values = zip(*(column.tolist() for column in columns.values()), strict=True)
+    return [list(columns), *map(list, values)]
+
+
+def block(values: Mapping[str, Any]) -> Rows:
+    """A label and its value on each row."""
+    return [[label, NOT_DEFINED if value is None else value] for label, value in values.items()]
+
+
+def warning_rows(warnings: tuple[str, ...]) -> Rows:
+    return [["Warning", warning] for warning in warnings]
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:g}%"
+
+
+def profit_test_figures(test: ProfitTest) -> dict[str, float | str]:
+    payback_year = test.payback_year
+    return {
+        "NPV": test.npv,
+        "EPV premiums": test.epv_premiums,
+        "Profit margin": test.margin,
+        "IRR": test.irr,
+        "Payback year": "never" if payback_year is None else payback_year,
+        "New business strain": test.new_business_strain,
+        "Exhausted at step": test.exhausted_at_step or "never",
+        **{f"NPV of {source.lower()}": value for source, value in test.npv_by_source.items()},
+    }
+
+
+def simulation_figures(run: SimulationSummary) -> dict[str, float | None]:
+    return {
+        "Mean PM": run.margin.mean,
+        "PM standard error": run.margin.standard_error,
+        "Mean NPV": run.npv.mean,
+        "NPV standard deviation": run.npv.standard_deviation,
+        "Probability of loss": run.probability_of_loss,
+        "PM standard deviation": run.margin.standard_deviation,
+        **shape_figures("PM", run.margin),
+        "NPV standard error": run.npv.standard_error,
+        **shape_figures("NPV", run.npv),
+        "Probability fund runs out": run.probability_fund_runs_out,
+        "Trials": run.trials,
+        "Seed": run.seed,
+    }
+
+
+def shape_figures(name: str, of: Distribution) -> dict[str, float | None]:
+    return {
+        f"{name} skewness": of.skewness,
+        f"{name} excess kurtosis": of.excess_kurtosis,
+        **{f"{name} percentile {percent(level)}": v for level, v in of.percentiles.items()},
+        **{f"{name} CTE {percent(level)}": value for level, value in of.cte.items()},
+    }
+
+
+def fund_percentile_table(run: SimulationSummary) -> Rows:
+    columns = zip(FUND_PERCENTILES, run.fund_percentiles.T, strict=True)
+    years = np.arange(1, run.product.years + 1)
+    return table({"Year": years, **{f"Fund {percent(level)}": fund for level, fund in columns}})
+
+
+def model_headers(study: Study) -> list[str]:
+    """The models' names, with a star on each that has warnings."""
+    return [
+        model.name + (" *" if study.model_warnings(index) else "")
+        for index, model in enumerate(study.models)
+    ]
+
+
+def ratio(margin: float, deterministic: float) -> float | str:
+    return margin / deterministic if deterministic else NOT_DEFINED
+
+
+def margin_table(study: Study) -> Rows:
+    growth = [test.average_growth for test in study.deterministic]
+    figures = np.column_stack([study.deterministic_margins, growth, study.mean_margins])
+    averages = figures.mean(axis=0).tolist()
+    names = [product.name for product in study.products]
+    return [
+        ["Product", "Deterministic PM", "Fund growth", *model_headers(study)],
+        *([name, *row] for name, row in zip(names, figures.tolist(), strict=True)),
+        ["Average", *averages],
+        ["Ratio to deterministic", None, None, *(ratio(a, averages[0]) for a in averages[2:])],
+    ]
