@@ -96,9 +96,24 @@ def _text_sheet(path: Path, data: bytes) -> Cells:
     start = text[:2000].lstrip()
     if not text.strip():
         raise InputError("the file is empty")
+    if start.startswith("<") and "<XTbML" in start:
+        return _xtbml_sheet(text, path.name)
     if start.startswith(("<?xml", "<!", "<html", "<HTML", "<table", '{"', "{\n", "{\r", "[{")):
         raise InputError("this is a web page, XML or JSON; expected a workbook or a CSV file")
     # Some systems export delimited text under the name .xls, which Excel opens.
     if path.suffix.lower() in set(WORKBOOK_SUFFIXES) - {".xls"}:
         raise InputError(f"this is text, not a {path.suffix} workbook. If it is CSV, name it .csv")
     return read_delimited(text, path.name)
+
+
+def _xtbml_sheet(text: str, source: str) -> Cells:
+    """An SOA table, laid out as a user would type it."""
+    from engine.soa import read_xtbml
+
+    table = read_xtbml(text)
+    period = max(map(len, table.select.values()), default=0)
+    ultimate = dict(enumerate(table.ultimate, table.first_age))
+    rows: list[list[object]] = [["Age", "qx", *(f"q[x]+{year}" for year in range(period))]]
+    for age in sorted({*ultimate, *table.select}):
+        rows.append([age, ultimate.get(age), *table.select.get(age, ())])
+    return Cells.of(rows, source)

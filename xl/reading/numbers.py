@@ -100,16 +100,18 @@ class Notation:
         return {mark: "another sheet" for sheet in self.other_sheets() for mark in sheet.marks}
 
     def number(self, text: str, beside: Iterable[str] = ()) -> float:
-        """The value of `text`. `beside` holds the other words of its cell, which count as proof."""
+        """The value of `text`. `beside` holds the words of the phrase that it is part of."""
         found = readings(text)
         if not found:
             raise InputError(f"expected a number, found '{text}'")
         if len(found) == 2 and found["."] == found[","]:
             return found["."]
-        marks = self.marks
-        if not self.stated_mark:
-            shown = {mark: f"'{word}'" for word in (*beside, text) if (mark := mark_shown(word))}
-            marks = shown | marks
+        # Excel saves a phrase as it was typed, whatever mark it gives the file's numbers.
+        in_phrase = {mark: f"'{word}'" for word in beside if (mark := mark_shown(word))}
+        marks = in_phrase or self.marks
+        if not in_phrase and not self.stated_mark:
+            if shown := mark_shown(text):
+                marks = {shown: f"'{text}'"} | marks
             if (chosen := self.options.decimal) and (len(found) == 2 or len(marks) == 2):
                 reason = {chosen: "the decimal option"}
                 marks = reason if len(marks) == 2 else reason | marks

@@ -1,0 +1,87 @@
+"""Mortality as an argument or a block's value: a name, q by policy year, or a table."""
+
+import re
+
+from engine.errors import Fault, InputError, located, suggestion
+from engine.mortality import Makeham, Mortality, PolicyYearRates, named_mortality
+from xl.blocks.mortality_headers import describe_columns, find_header_row
+from xl.blocks.mortality_table import read_table
+from xl.reading.cells import Cells, label_key
+from xl.reading.files import Book
+from xl.reading.tables import table_under
+
+
+def read_mortality(cells: Cells, book: Book | None = None) -> Mortality:
+    """`book` is where a table named by its sheet is looked for."""
+    filled = cells.trimmed()
+    if not filled.height:
+        raise InputError(Fault("expected a mortality table or its name", where=cells.source))
+    first = filled.rows[0][0]
+    if isinstance(first, str) and not filled.is_number():
+        if filled.height == 1 and label_key(first).startswith("makeham"):
+            return _sheet_named(filled, book) or _makeham(filled)
+        if filled.height == 1 and all(cell in (first, None) for cell in filled.rows[0]):
+            return _sheet_named(filled, book) or _named(filled, book)
+        return read_table(filled, cells.source)
+    if filled.height > 1 and filled.width > 1:
+        return read_table(filled, cells.source)
+    if cells.height == 1 and filled.left > cells.left:
+        raise cells.error(0, 0, "expected q for policy year 1, found an empty cell")
+    return _by_policy_year(filled)
+
+
+def looks_like_mortality_table(cells: Cells) -> bool:
+    """Whether there are headers for age and for rates, as no product or model block has."""
+    header_row = find_header_row(cells)
+    if header_row is None:
+        return False
+    try:
+        return any(column.is_rate for column in describe_columns(table_under(cells, header_row)))
+    except InputError:
+        return True
+
+
+def _sheet_named(cells: Cells, book: Book | None) -> Mortality | None:
+    """The user's own sheet comes before a built-in table of the same name."""
+    name = book and book.find(cells.text())
+    if book and name and looks_like_mortality_table(book.sheet(name)):
+        return read_table(book.sheet(name), name)
+    return None
+
+
+def _named(cells: Cells, book: Book | None) -> Mortality:
+    typed = cells.text()
+    name = re.sub(r"^(tmi|soa)[-_ ]?(?=[0-9])", r"\1 ", label_key(typed))
+    try:
+        return named_mortality(name)
+    except InputError as error:
+        if book and (sheet := book.find(typed)):
+            return read_table(book.sheet(sheet), sheet)
+        cause = str(error).replace(f"'{name}'", f"'{typed}'", 1)
+        if book and (near := suggestion(typed, book.sheet_names)):
+            cause = cause.partition(" Did you mean")[0] + near
+        raise cells.error(0, 0, cause) from None
+
+
+def _makeham(cells: Cells) -> Makeham:
+    """The three numbers may follow in the same cell, or in the cells to its right."""
+    typed = re.sub(r"\b[abc] ?= ?", "", label_key(cells.text()).removeprefix("makeham"))
+    words = [word for word in re.split(r", |[ ;:()]", typed) if word]
+    numbers = [cells.parse_number(word, 0, 0) for word in words]
+    numbers += [cells.number(0, column) for column in range(1, cells.width)]
+    if len(numbers) != 3:
+        expected = "Makeham and three numbers, as in 'Makeham 0.00022 2.7e-6 1.124'"
+        raise cells.error(0, 0, f"expected {expected}, found '{cells.text()}'")
+    with located(cells.where()):
+        return Makeham(numbers[0], numbers[1], numbers[2])
+
+
+def _by_policy_year(cells: Cells) -> PolicyYearRates:
+    rates = []
+    for row in range(cells.height):
+        for column in range(cells.width):
+            rates.append(cells.number(row, column))
+            if not 0 <= rates[-1] <= 1:
+                cause = f"expected a death probability from 0 to 1, found {rates[-1]:g}"
+                raise cells.error(row, column, cause)
+    return PolicyYearRates(tuple(rates))
