@@ -103,3 +103,18 @@ def margin_table(study: Study) -> Rows:
         ["Average", *averages],
         ["Ratio to deterministic", None, None, *(ratio(a, averages[0]) for a in averages[2:])],
     ]
+
+
+def margin_table_with_warnings(study: Study) -> Rows:
+    """For a formula: the headers never change, so that lookups hold, and warnings are in words."""
+    rows = margin_table(study)
+    rows[0][3:] = [model.name for model in study.models]
+    if not study.warnings:
+        return rows
+    of_models = [
+        f"{model.name}: {' '.join(warnings)}"
+        for index, model in enumerate(study.models)
+        if (warnings := study.model_warnings(index))
+    ]
+    by_row = [["Warnings"], *(test.warnings for test in study.deterministic), of_models, []]
+    return [[*row, " ".join(texts) or None] for row, texts in zip(rows, by_row, strict=True)]

@@ -14,6 +14,7 @@ from engine.profit.kernel import EPV_PREMIUMS, EXHAUSTED, NPV
 from engine.profit.product import Product
 from engine.profit.trials import Batch, Progress, periods_needed, run_trials
 from engine.scenarios.generate import check_run
+from engine.scenarios.presets import preset
 from engine.scenarios.source import DEFAULT_SEED, ScenarioSource
 
 if TYPE_CHECKING:
@@ -63,9 +64,13 @@ class Simulation(SimulationSummary):
 
 
 def simulate(
-    product: Product, model: ScenarioSource, trials: int | None = None, seed: int = DEFAULT_SEED
+    product: Product,
+    model: ScenarioSource | str,
+    trials: int | None = None,
+    seed: int = DEFAULT_SEED,
 ) -> Simulation:
-    """Run the profit test once for each trial, with the trial's returns as the fund's growth."""
+    """Run the profit test on each trial's returns. `model` may be a preset's name."""
+    model = preset(model) if isinstance(model, str) else model
     trials = checked_trials([product], model, trials, seed)
     (simulation,) = simulate_batch(Batch([product]), model, trials, seed)
     return simulation

@@ -12,6 +12,7 @@ from engine.profit.deterministic import ProfitTest, profit_test
 from engine.profit.product import Product
 from engine.profit.stochastic import SimulationSummary, checked_trials, simulate_batch
 from engine.profit.trials import FUND_TRIALS, Batch
+from engine.scenarios.presets import PRESETS, preset
 from engine.scenarios.source import DEFAULT_SEED, ScenarioSource
 
 if TYPE_CHECKING:
@@ -65,7 +66,7 @@ class Study:
 
 def study(
     products: Sequence[Product],
-    models: Sequence[ScenarioSource],
+    models: Sequence[ScenarioSource | str] = tuple(PRESETS),
     trials: int | None = None,
     seed: int = DEFAULT_SEED,
     progress: Callable[[float], None] | None = None,
@@ -73,7 +74,8 @@ def study(
     """Test every product under every model. `progress` hears the share of the work done."""
     if not products or not models:
         raise InputError("a study needs at least one product and one model")
-    counts = [checked_trials(products, model, trials, seed) for model in models]
+    sources = [preset(model) if isinstance(model, str) else model for model in models]
+    counts = [checked_trials(products, model, trials, seed) for model in sources]
     done = 0
 
     def advance(product_trials: int) -> None:
@@ -85,12 +87,12 @@ def study(
     simulations: list[list[SimulationSummary]] = [[] for _ in products]
     for members in _batches(products, max(counts)):
         batch = Batch([products[index] for index in members])
-        for model, count in zip(models, counts, strict=True):
+        for model, count in zip(sources, counts, strict=True):
             runs = simulate_batch(batch, model, count, seed, advance)
             for index, run in zip(members, runs, strict=True):
                 simulations[index].append(run.summary())
     deterministic = [profit_test(product) for product in products]
-    return Study(products, models, seed, deterministic, simulations)
+    return Study(products, sources, seed, deterministic, simulations)
 
 
 def _batches(products: Sequence[Product], trials: int) -> Iterator[list[int]]:

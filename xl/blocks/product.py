@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from engine.errors import Fault, Faults, InputError
+from engine.errors import Faults, InputError
 from engine.input_table import Input, Kind
 from engine.mortality import Mortality
 from engine.profit.inputs import INPUT_BY_LABEL, INPUTS, MAX_TERM
@@ -83,18 +83,9 @@ def _read_block(
     except InputError as error:
         # An input that could not be read is missing too, which is no news.
         unread |= {"Term"} if "Cover to age" in unread else set()
-        faults.extend(
-            fault
-            for fault in error.faults
-            if fault.label not in unread and (not unread or _is_own_fault(fault))
-        )
+        faults.extend(fault for fault in error.faults if fault.label not in unread)
     faults.raise_if_any()
     return product
-
-
-def _is_own_fault(fault: Fault) -> bool:
-    """Conflicts between inputs mean little while some of them stand at their defaults."""
-    return fault.cause.startswith("is required")
 
 
 def _read_input(

@@ -1,0 +1,3 @@
+from unitlink.cli import main
+
+main()

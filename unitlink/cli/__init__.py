@@ -1,0 +1,55 @@
+"""The command line. Commands import what they need when they run, so that help is instant."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from engine import __version__
+from engine.errors import InputError
+from unitlink.cli import functions, workbooks
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(workbooks.demo)
+app.command()(workbooks.new)
+app.command()(workbooks.run)
+# A negative number is an argument, not an option.
+app.command(context_settings={"ignore_unknown_options": True})(functions.call)
+app.command()(functions.functions)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"unitlink {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Price unit-linked life insurance. Start with: unitlink demo"""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # Redirected output on Windows has a code page that lacks most products' accents.
+        if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        app(prog_name="unitlink")
+    except InputError as error:
+        for fault in error.faults:
+            print(f"Error: {fault}", file=sys.stderr)
+        sys.exit(1)
+    except MemoryError:
+        sys.exit("Error: there is not enough memory; run fewer trials or products at a time")

@@ -1,0 +1,199 @@
+"""The deterministic and stochastic profit tests."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated
+
+import numpy as np
+
+from engine.errors import InputError, located
+from engine.mortality import Mortality, PolicyYearRates
+from engine.profit.cashflows import cashflow_columns
+from engine.profit.inputs import INPUT_BY_LABEL
+from engine.profit.product import Product
+from engine.profit.stochastic import Simulation, simulate
+from engine.profit.study import study
+from xl import tables
+from xl.blocks.growth import profit_test_on
+from xl.blocks.model import read_model, read_models
+from xl.blocks.mortality import read_mortality
+from xl.blocks.product import read_product, read_products
+from xl.catalogue import Rows, worksheet_function
+from xl.functions.arguments import (
+    GrowthArgument,
+    ModelArgument,
+    MortalityArgument,
+    ProductArgument,
+    SeedArgument,
+    TrialsArgument,
+    optional_whole_number,
+    seed_of,
+    single,
+)
+from xl.reading.cells import Cells, label_key
+from xl.reading.sex import read_sex
+from xl.sheets.sheet import MAX_ROWS
+
+
+@worksheet_function
+def spt_npv(
+    product: ProductArgument, growth: GrowthArgument = None, mortality: MortalityArgument = None
+) -> float:
+    """The net present value of one policy's profits, at the risk discount rate."""
+    return profit_test_on(product_of(product, mortality), growth).npv
+
+
+@worksheet_function
+def spt_pm(
+    product: ProductArgument, growth: GrowthArgument = None, mortality: MortalityArgument = None
+) -> float:
+    """The profit margin: the NPV over the expected present value of premiums and top-ups."""
+    return profit_test_on(product_of(product, mortality), growth).margin
+
+
+@worksheet_function
+def spt_profit_test(
+    product: ProductArgument, growth: GrowthArgument = None, mortality: MortalityArgument = None
+) -> Rows:
+    """NPV, margin, IRR, payback year, new business strain, and the NPV by source of profit.
+
+    A block. Where there is no single IRR, its cell gives the reason. Warnings come last.
+    """
+    test = profit_test_on(product_of(product, mortality), growth)
+    return tables.block(tables.profit_test_figures(test)) + tables.warning_rows(test.warnings)
+
+
+@worksheet_function
+def spt_cashflows(
+    product: ProductArgument,
+    growth: GrowthArgument = None,
+    mortality: MortalityArgument = None,
+    by: Annotated[Cells | None, "step (the default) or year."] = None,
+) -> Rows:
+    """Every line of the unit fund and of the insurer's cash flow, from step 0.
+
+    A table. By year, `Step` counts policy years.
+    """
+    test = profit_test_on(product_of(product, mortality), growth)
+    if by is None:
+        return tables.table(cashflow_columns(test))
+    with located(by.where()):
+        return tables.table(cashflow_columns(test, label_key(single(by).text())))
+
+
+@worksheet_function
+def spt_simulate(
+    product: ProductArgument,
+    model: ModelArgument,
+    trials: TrialsArgument = None,
+    seed: SeedArgument = None,
+    mortality: MortalityArgument = None,
+) -> Rows:
+    """The distribution of the margin and the NPV over a model's trials.
+
+    A block: means, standard errors, shape, percentiles and CTEs. Warnings come last.
+    """
+    run = _simulate(product, model, trials, seed, mortality)
+    return tables.block(tables.simulation_figures(run)) + tables.warning_rows(run.warnings)
+
+
+@worksheet_function
+def spt_trials(
+    product: ProductArgument,
+    model: ModelArgument,
+    trials: TrialsArgument = None,
+    seed: SeedArgument = None,
+    mortality: MortalityArgument = None,
+) -> Rows:
+    """Each trial's NPV and margin.
+
+    A table. Row k of SPT_SCENARIOS, given to SPT_PM as its growth, replays trial k.
+    """
+    if trials is not None and single(trials).whole_number() >= MAX_ROWS:
+        raise trials.error(0, 0, f"a worksheet has room for {MAX_ROWS - 1:,} trials at most")
+    run = _simulate(product, model, trials, seed, mortality)
+    numbers = np.arange(1, run.trials + 1)
+    return tables.table({"Trial": numbers, "NPV": run.trial_npvs, "PM": run.trial_margins})
+
+
+@worksheet_function
+def spt_fund_percentiles(
+    product: ProductArgument,
+    model: ModelArgument,
+    trials: TrialsArgument = None,
+    seed: SeedArgument = None,
+    mortality: MortalityArgument = None,
+) -> Rows:
+    """Percentiles of the fund at each year's end, from the first 10,000 trials.
+
+    A table. A fund that has run out counts as 0.
+    """
+    return tables.fund_percentile_table(_simulate(product, model, trials, seed, mortality))
+
+
+@worksheet_function
+def spt_study(
+    products: Annotated[Cells, "Product blocks, stacked; each Name row starts the next."],
+    models: Annotated[
+        Cells, "Presets' names, or model blocks stacked; each Model row starts the next."
+    ],
+    trials: TrialsArgument = None,
+    seed: SeedArgument = None,
+    mortality: MortalityArgument = None,
+) -> Rows:
+    """Each product's deterministic margin beside its mean margin under each model.
+
+    A table that ends with the averages and their ratios to the deterministic average. If there
+    are warnings, a last column holds them: a product's on its row, the models' on `Average`.
+    """
+    tested = read_products(products, _mortality_of(mortality))
+    with naming_run_arguments(trials, seed):
+        result = study(tested, read_models(models), optional_whole_number(trials), seed_of(seed))
+    return tables.margin_table_with_warnings(result)
+
+
+@worksheet_function
+def spt_qx(
+    mortality: Annotated[Cells, "A table's name, Makeham A B c, or a range with age and q."],
+    age: Annotated[Cells, "Age in whole years; in a select table, the age at entry."],
+    sex: Annotated[Cells | None, "M (the default) or F."] = None,
+) -> float:
+    """The probability of dying within a year."""
+    basis = read_mortality(mortality)
+    if isinstance(basis, PolicyYearRates) and len(set(basis.by_year)) > 1:
+        raise mortality.error(
+            0, 0, "these rates are by policy year; put a column of ages beside them"
+        )
+    chosen_sex = "M" if sex is None else read_sex(single(sex))
+    with located(age.where()):
+        whole_age = INPUT_BY_LABEL["Age"].checked(single(age).number())
+        return float(basis.rates(whole_age, chosen_sex, 1)[0])
+
+
+def product_of(product: Cells, mortality: Cells | None) -> Product:
+    return read_product(product, _mortality_of(mortality))
+
+
+@contextmanager
+def naming_run_arguments(trials: Cells | None, seed: Cells | None) -> Iterator[None]:
+    """Place the engine's faults about the trials or the seed at the argument that gave them."""
+    try:
+        yield
+    except InputError as error:
+        given = {"Trials": trials, "Seed": seed}.get(error.faults[0].label)
+        if given is None:
+            raise
+        with located(given.where()):
+            raise InputError(error.faults[0]) from None
+
+
+def _mortality_of(cells: Cells | None) -> Mortality | None:
+    return None if cells is None else read_mortality(cells)
+
+
+def _simulate(
+    product: Cells, model: Cells, trials: Cells | None, seed: Cells | None, mortality: Cells | None
+) -> Simulation:
+    tested, source = product_of(product, mortality), read_model(model)
+    with naming_run_arguments(trials, seed):
+        return simulate(tested, source, optional_whole_number(trials), seed_of(seed))

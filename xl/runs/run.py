@@ -1,0 +1,36 @@
+"""A run: the inputs of one or more files in, result sheets out."""
+
+import importlib
+from collections.abc import Sequence
+
+from engine.errors import Fault, InputError
+from xl.reading.files import Book
+from xl.results.stamp import Stamp
+from xl.runs.book import workbook_kind
+from xl.runs.job import Job, Progress, RunOptions, RunResult
+
+# Each kind of workbook, and the module whose `prepare` reads it. Only the one needed is imported.
+RUNS = {
+    "pricing": "xl.runs.pricing",
+}
+
+
+def prepare(books: Sequence[Book], options: RunOptions) -> Job:
+    """Read and check every input, raising one `InputError` with all the faults."""
+    if not books:
+        raise InputError("there is no file to run")
+    kinds = {kind: book for book in books if (kind := workbook_kind(book))}
+    if len(kinds) > 1:
+        raise InputError(f"run one kind of workbook at a time; these are {' and '.join(kinds)}")
+    kind = next(iter(kinds), "pricing")
+    if kind not in RUNS:
+        cause = f"expected {' or '.join(RUNS)} on the Start sheet, found '{kind}'"
+        raise InputError(Fault(cause, "Workbook", where=kinds[kind].name))
+    return importlib.import_module(RUNS[kind]).prepare(books, options)
+
+
+def run(
+    books: Sequence[Book], options: RunOptions, progress: Progress = lambda _: None
+) -> RunResult:
+    job = prepare(books, options)
+    return job.run(Stamp(", ".join(book.name for book in books)), progress)
