@@ -11,6 +11,8 @@ from xl.sheets.area import Area
 # "line" spaces its points evenly; "curve" and "points" place them by the value of x.
 Kind = Literal["column", "bar", "line", "curve", "points"]
 
+ROW_PIXELS = 20
+
 _TYPES: dict[Kind, dict[str, str]] = {
     "column": {"type": "column"},
     "bar": {"type": "bar"},
@@ -38,11 +40,17 @@ class Series:
     as_line: bool = False
 
 
+def table_series(table: Area, column: int, **options: Any) -> Series:
+    """A table's column against its first column, named by its header."""
+    return Series(table.cell(0, column), table.body.column(0), table.body.column(column), **options)
+
+
 @dataclass(frozen=True)
 class Axis:
     title: str = ""
     number_format: str = theme.GENERAL
     minimum: float | None = None
+    label_every: int | None = None
 
 
 @dataclass(frozen=True)
@@ -101,7 +109,10 @@ def _series(series: Series, kind: Kind, default_colour: str, gap: int) -> dict[s
         dash = "dash" if series.dashed else "solid"
         options["line"] = {"color": colour, "width": 1.75, "dash_type": dash}
     if series.labels:
-        options["data_labels"] = {"value": True, "num_format": series.labels, "font": _font(9)}
+        labels = {"value": True, "num_format": series.labels, "font": _font(9)}
+        if kind in ("column", "bar"):
+            labels |= {"position": "center", "font": _font(9, "#FFFFFF", bold=True)}
+        options["data_labels"] = labels
     return options
 
 
@@ -112,6 +123,7 @@ def _axis(axis: Axis, gridlines: bool) -> dict[str, Any]:
         "num_font": _font(9),
         "num_format": axis.number_format,
         "min": axis.minimum,
+        "interval_unit": axis.label_every,
         "label_position": "low",
         "line": {"none": True} if gridlines else {"color": theme.GREY},
         "major_gridlines": {"visible": gridlines, "line": {"color": theme.RULE}},

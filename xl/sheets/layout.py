@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from xl.sheets.area import Area
-from xl.sheets.sheet import Sheet
+from xl.sheets.sheet import Formula, Sheet
 from xl.sheets.theme import Style
 
 Rows = Sequence[Sequence[object]]
@@ -18,7 +18,7 @@ def titled_sheet(name: str, title: str, *notes: str) -> Sheet:
 
 
 def add_paragraphs(
-    sheet: Sheet, top: int, texts: Sequence[str], width: int, *styles: Style
+    sheet: Sheet, top: int, texts: Sequence[str | Formula], width: int, *styles: Style
 ) -> Area:
     """One text a row, wrapped across the first `width` columns."""
     sheet.put(top, 0, [[text] for text in texts])

@@ -94,8 +94,7 @@ def row_heights(
         if _wraps(cell_format):
             columns = range(column, column + spans.get((row, column), 1))
             room = sum(widths.get(index, DEFAULT_WIDTH) for index in columns) - 1
-            # Prose is narrower than the digits in which widths are counted; a header may not be.
-            room *= 1 if Style.HEADER in cell_format.styles else 1.15
+            room *= _letters_per_unit(cell_format)
             needed = _line_count(text, max(int(room), 1)) * _LINE_POINTS + 2
         if needed > heights.get(row, ROW_POINTS):
             heights[row] = min(needed, _TALLEST)
@@ -109,6 +108,13 @@ def _shown(entry: Entry) -> Entry:
 @cache
 def _wraps(cell_format: CellFormat) -> bool:
     return bool(cell_format.properties.get("text_wrap"))
+
+
+@cache
+def _letters_per_unit(cell_format: CellFormat) -> float:
+    """Widths count 11-point digits. Prose is narrower than digits; a bold header is not."""
+    scale = 11 / cell_format.properties.get("font_size", theme.FONT_SIZE)
+    return scale if Style.HEADER in cell_format.styles else scale * 1.1
 
 
 @cache

@@ -25,6 +25,7 @@ DECIMAL = "0.00"
 FACTOR = "0.000000"
 PERCENT = "0.00%"
 FINE_PERCENT = "0.000%"
+ROUGH_PERCENT = "0.0%"
 WHOLE_PERCENT = "0%"
 TYPED_PERCENT = "0.00##%"  # Shows all the digits of a typed rate such as 0.125%.
 DATE = "yyyy-mm-dd"
@@ -42,7 +43,9 @@ class Style(Enum):
     INPUT = auto()
     TOTAL = auto()
     FLAGGED = auto()
+    GROUP_START = auto()
     STRONG = auto()
+    MUTED = auto()
     WRAPPED = auto()
     LEFT = auto()
     RIGHT = auto()
@@ -67,6 +70,8 @@ STYLE_PROPERTIES: dict[Style, dict[str, Any]] = {
     },
     Style.TOTAL: {"bold": True, "bg_color": _BAND},
     Style.FLAGGED: {"font_color": "#7A4A00", "bg_color": "#FDEBCB"},
+    Style.GROUP_START: {"top": 1, "top_color": GREY},
+    Style.MUTED: {"font_color": GREY},
     Style.STRONG: {"bold": True},
     Style.WRAPPED: {"text_wrap": True},
     Style.LEFT: {"align": "left"},

@@ -9,7 +9,7 @@ from typing import Any
 
 from xl.sheets import theme
 from xl.sheets.area import Area, quoted
-from xl.sheets.chart import draw
+from xl.sheets.chart import ROW_PIXELS, draw
 from xl.sheets.sheet import DropDown, Entry, Formula, Sheet
 from xl.sheets.sizing import (
     DEFAULT_WIDTH,
@@ -22,7 +22,6 @@ from xl.sheets.sizing import (
 )
 
 _A4 = 9
-_ROW_PIXELS = 20
 _LONGEST_LIST = 255
 
 
@@ -123,6 +122,6 @@ def _set_page(worksheet: Any, sheet: Sheet) -> None:
         worksheet.repeat_rows(0, sheet.frozen[0] - 1)
     if sheet.printed_columns:
         areas = [block.area for block in sheet.blocks] + [look.area for look in sheet.looks]
-        chart_rows = [chart.at.top + chart.height // _ROW_PIXELS + 1 for chart in sheet.charts]
+        chart_rows = [chart.at.top + chart.height // ROW_PIXELS + 1 for chart in sheet.charts]
         bottom = max([area.bottom for area in areas] + chart_rows)
         worksheet.print_area(0, 0, bottom - 1, sheet.printed_columns - 1)

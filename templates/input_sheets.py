@@ -1,0 +1,131 @@
+"""What the input sheets of every workbook share: the start sheet and the fenced block of inputs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from engine import __version__
+from engine.input_table import Input, Kind
+from xl.blocks.labelled import END_MARK, START_MARK
+from xl.runs.book import FORMAT_VERSION
+from xl.sheets import theme
+from xl.sheets.area import Area
+from xl.sheets.layout import add_labelled, add_paragraphs, titled_sheet
+from xl.sheets.sheet import DropDown, Sheet
+from xl.sheets.theme import Style
+
+LABEL_COLUMN = 3
+
+_NUMBER_FORMATS = {
+    Kind.TEXT: theme.TEXT,
+    Kind.WHOLE: theme.WHOLE,
+    Kind.AMOUNT: theme.AMOUNT,
+    Kind.RATE: theme.TYPED_PERCENT,
+}
+
+
+@dataclass(frozen=True)
+class InputRow:
+    """`cells` is how many cells may be typed in; a row with none is a heading."""
+
+    label: str
+    values: Sequence[object] = ()
+    help: str = ""
+    unit: str = ""
+    if_empty: str = ""
+    number_format: str = theme.GENERAL
+    cells: int = 1
+    choices: Sequence[str] = ()
+    strict: bool = True
+    strong: bool = False
+
+
+def heading(text: str) -> InputRow:
+    return InputRow(text, cells=0)
+
+
+def input_row(spec: Input, values: Sequence[object], years: int = 1) -> InputRow:
+    """The row of a declared input, with `years` cells if it may vary by policy year."""
+    if spec.required:
+        if_empty = "required"
+    elif spec.default is None:
+        if_empty = spec.default_text
+    elif spec.kind is Kind.RATE:
+        if_empty = f"{spec.default * 100:g}%"
+    else:
+        if_empty = f"{spec.default:g}" if isinstance(spec.default, float) else str(spec.default)
+    return InputRow(
+        spec.label,
+        values,
+        spec.help,
+        spec.unit,
+        if_empty,
+        _NUMBER_FORMATS.get(spec.kind, theme.GENERAL),
+        years if spec.by_year else 1,
+        [str(choice) for choice in spec.choices],
+    )
+
+
+def add_inputs(sheet: Sheet, top: int, rows: Sequence[InputRow]) -> Area:
+    """Write the rows between the two marks that readers look for, and freeze the header.
+
+    Only values stand right of the labels. Returns the labels and values, without the marks.
+    """
+    cells = max(max(row.cells, len(row.values)) for row in rows)
+    whole = sheet.put(
+        top,
+        0,
+        [
+            ["What it is", "Unit", "If empty", START_MARK, "Value"],
+            *([row.help, row.unit, row.if_empty, row.label, *row.values] for row in rows),
+            [None] * LABEL_COLUMN + [END_MARK],
+        ],
+    )
+    whole = sheet.area(top, 0, whole.height, LABEL_COLUMN + 1 + cells)
+    sheet.style(whole.row(0), Style.HEADER)
+    sheet.style(whole.cell(0, LABEL_COLUMN + 1), Style.RIGHT)
+    sheet.style(whole.row(-1), Style.HEADER)
+    for index, row in enumerate(rows, start=1):
+        _style_row(sheet, whole.row(index), row)
+    sheet.widths |= {0: 40, 1: 16, 2: 14}
+    sheet.frozen = (top + 1, 0)
+    sheet.tab_colour = theme.BLUE
+    return whole.rows(1, -1).columns(LABEL_COLUMN)
+
+
+def _style_row(sheet: Sheet, area: Area, row: InputRow) -> None:
+    if not row.cells:
+        sheet.style(area, Style.HEADING)
+        return
+    sheet.style(area.columns(0, LABEL_COLUMN), Style.HELP, Style.LEFT)
+    sheet.style(area.column(LABEL_COLUMN), Style.BODY)
+    values = area.columns(LABEL_COLUMN + 1).columns(0, row.cells)
+    sheet.style(values, Style.INPUT, Style.RIGHT, number_format=row.number_format)
+    if row.strong:
+        sheet.style(area.columns(LABEL_COLUMN), Style.STRONG)
+    if row.choices:
+        sheet.drop_downs.append(DropDown(values.column(0), row.choices, row.strict))
+
+
+def start_sheet(
+    workbook: str, title: str, purpose: str, steps: Sequence[str], notes: Sequence[str]
+) -> Sheet:
+    """The first sheet: what to do, and the rows by which a run knows the kind of workbook."""
+    sheet = titled_sheet("Start", title, purpose)
+    sheet.widths = {0: 18, 1: 16, 2: 85}
+    sheet.tab_colour = theme.NAVY
+    sections = {
+        "What to do": [f"{number}.  {step}" for number, step in enumerate(steps, start=1)],
+        "Before you rely on it": notes,
+    }
+    top = 3
+    for name, texts in sections.items():
+        sheet.put(top, 0, [[name, None, None]], Style.HEADING)
+        top = add_paragraphs(sheet, top + 1, texts, 3, Style.BODY).bottom + 1
+    sheet.put(top, 0, [["About this file", None, None]], Style.HEADING)
+    facts = [
+        ["Workbook", workbook],
+        ["Format version", FORMAT_VERSION],
+        ["Made by", f"unitlink {__version__}"],
+    ]
+    add_labelled(sheet, top + 1, 0, facts)
+    return sheet

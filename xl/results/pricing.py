@@ -1,0 +1,32 @@
+"""The result sheets of a pricing study."""
+
+from engine.profit.study import Study
+from xl.results.chart_feeds import chart_feeds
+from xl.results.margins import MARGIN_TABLE, margin_sheet, ratio_sheet, warning_sheet
+from xl.results.pricing_charts import average_chart, chart_sheet
+from xl.results.pricing_details import (
+    cashflow_sheet,
+    distribution_sheets,
+    fund_sheet,
+    profit_test_sheet,
+)
+from xl.results.stamp import Stamp
+from xl.sheets.sheet import Sheet
+
+
+def study_sheets(study: Study, stamp: Stamp) -> list[Sheet]:
+    """The same sheets, names and top left corners for every study."""
+    margins, feeds = margin_sheet(study, stamp), chart_feeds(study, stamp)
+    margins.charts.append(average_chart(study, feeds, margins))
+    product_names = margins.names[MARGIN_TABLE].rows(1, -2).column(0)
+    return [
+        margins,
+        ratio_sheet(study, stamp),
+        chart_sheet(study, stamp, feeds, product_names),
+        profit_test_sheet(study, stamp),
+        cashflow_sheet(study, stamp),
+        *distribution_sheets(study, stamp),
+        fund_sheet(study, stamp),
+        warning_sheet(study, stamp),
+        feeds.sheet,
+    ]
