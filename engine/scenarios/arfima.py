@@ -26,25 +26,24 @@ class Arfima:
     ma: float
     past: tuple[float, ...] = ()
 
-    def residuals(self, deviations: Floats) -> Floats:
-        """The filter: e from a whole history of r - mu."""
-        weights = _series(-self.ar, self.d, self.ma, len(deviations))
-        return _convolve(weights, deviations.reshape(-1, 1))[:, 0]
+    def filter(self, values: Floats) -> None:
+        """Turn `values[period, lane]` from a whole history of r - mu into e, in place."""
+        _convolve(_series(-self.ar, self.d, self.ma, len(values)), values)
 
-    def deviations(self, residuals: Floats) -> Floats:
-        """The simulation: r - mu from `residuals[period, lane]`, continuing from the past."""
-        periods = len(residuals)
-        deviations = _convolve(_series(self.ma, -self.d, -self.ar, periods), residuals)
+    def simulate(self, values: Floats) -> None:
+        """Turn `values[period, lane]` from e into r - mu, in place, continuing from the past."""
+        _convolve(_series(self.ma, -self.d, -self.ar, len(values)), values)
         if self.past:
-            deviations += _echo_of_past(self, periods)
-        return deviations
+            values += _echo_of_past(self, len(values))
 
 
 @lru_cache(maxsize=16)
 def _echo_of_past(mean: Arfima, periods: int) -> Floats:
-    """What the coming deviations would be with no further residual, as a column."""
-    residuals = np.concatenate([mean.residuals(np.array(mean.past)), np.zeros(periods)])
-    return Arfima(mean.ar, mean.d, mean.ma).deviations(residuals.reshape(-1, 1))[-periods:]
+    """What the coming r - mu would be with no further residual, as a column."""
+    values = np.concatenate([mean.past, np.zeros(periods)]).reshape(-1, 1)
+    mean.filter(values[: len(mean.past)])
+    Arfima(mean.ar, mean.d, mean.ma).simulate(values)
+    return values[-periods:]
 
 
 @lru_cache(maxsize=16)
@@ -56,27 +55,27 @@ def _series(above: float, d: float, below: float, terms: int) -> Floats:
     return np.array(list(accumulate(weights.tolist(), lambda last, new: new - below * last)))
 
 
-def _convolve(weights: Floats, values: Floats) -> Floats:
+def _convolve(weights: Floats, values: Floats) -> None:
     """Down each column. BLAS or an FFT would round differently for each number of periods."""
-    periods, lanes = values.shape
-    if periods % _TILE:
-        values = np.concatenate([values, np.zeros((-periods % _TILE, lanes))])
-    sums = np.zeros((periods, lanes))
     padded_weights = np.concatenate([np.zeros(_TILE - 1), weights])
-    _add_convolution(padded_weights, np.ascontiguousarray(values), sums)
-    return sums
+    _convolve_by_tiles(padded_weights, values, np.zeros((_TILE, values.shape[1])))
 
 
 @kernel
-def _add_convolution(padded_weights: Floats, values: Floats, sums: Floats) -> None:
-    for first in range(0, values.shape[0], _TILE):
-        tile = values[first : first + _TILE]
-        for period in range(first, sums.shape[0]):
+def _convolve_by_tiles(padded_weights: Floats, values: Floats, tile: Floats) -> None:
+    periods, lanes = values.shape
+    # Latest tile first: a period's own value is spent before any sum is kept in its place.
+    for first in range((periods - 1) // _TILE * _TILE, -1, -_TILE):
+        for period in range(first, min(first + _TILE, periods)):
+            for lane in range(lanes):
+                tile[period - first, lane] = values[period, lane]
+                values[period, lane] = 0.0
+        for period in range(first, periods):
             w = padded_weights[period - first :]
-            newest_last = (w[7], w[6], w[5], w[4], w[3], w[2], w[1], w[0])
-            row = sums[period]
-            for lane in range(row.size):
+            oldest_first = (w[7], w[6], w[5], w[4], w[3], w[2], w[1], w[0])
+            row = values[period]
+            for lane in range(lanes):
                 total = row[lane]
                 for offset in range(_TILE):
-                    total += newest_last[offset] * tile[offset, lane]
+                    total += oldest_first[offset] * tile[offset, lane]
                 row[lane] = total

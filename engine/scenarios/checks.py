@@ -7,13 +7,13 @@ from typing import Any
 from engine.errors import Fault, Faults, InputError, suggestion
 from engine.scenarios.inputs import DEFAULT_RETURN_LIMIT, LABELS
 from engine.scenarios.kinds import NU, Kind, Range, find_distribution, find_kind
-from engine.scenarios.volatility import CGARCH, EGARCH, Recursion
+from engine.scenarios.volatility import CGARCH, EGARCH, MIN_VOLATILITY, Recursion
 
 MAX_RETURN_LIMIT = 10.0
 
 _RETURN = Range(-100, 100)
 _OPTIONAL_NUMBERS = {
-    "last_volatility": Range(1e-8, 100),
+    "last_volatility": Range(MIN_VOLATILITY, 100),
     "last_residual": _RETURN,
     # CGARCH's long-run part can dip below zero while the variance itself stays positive.
     "last_long_run_variance": Range(-1e4, 1e4),

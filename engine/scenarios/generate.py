@@ -1,6 +1,7 @@
 """Whole sets of scenarios, and single paths."""
 
 from numbers import Integral
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 from engine.arrays import Floats
 from engine.errors import Fault, Faults, InputError
 from engine.parallel import ordered_map
-from engine.scenarios.model import Model, Paths
+from engine.scenarios.model import Model
 from engine.scenarios.source import BLOCK, DEFAULT_SEED, MAX_TRIALS, ScenarioSource
 from engine.scenarios.volatility import MAX_VOLATILITY
 
@@ -19,6 +20,13 @@ MAX_SEED = 10**15 - 1
 # 4 GB of returns.
 MAX_SCENARIO_VALUES = 500_000_000
 MAX_INNOVATION = 1e6
+
+
+class ReturnPath(NamedTuple):
+    """The log return and the volatility of each period."""
+
+    returns: Floats
+    volatility: Floats
 
 
 def check_run(source: ScenarioSource, trials: int | None, periods: int, seed: int) -> int:
@@ -60,16 +68,17 @@ def scenarios(
     return returns
 
 
-def path(model: Model, innovations: ArrayLike) -> Paths:
-    """The log return and volatility of each period, given its innovation. No limit applies."""
-    z = _checked_innovations(innovations)
-    paths = model.paths(z.reshape(-1, 1))
-    exploded = paths.volatility >= MAX_VOLATILITY * (1 - 1e-9)
+def path(model: Model, innovations: ArrayLike) -> ReturnPath:
+    """The path that these innovations lead to. The Return limit does not apply."""
+    returns = _checked_innovations(innovations)
+    volatility = np.empty_like(returns)
+    model.simulate(returns.reshape(-1, 1), volatility.reshape(-1, 1))
+    exploded = volatility >= MAX_VOLATILITY * (1 - 1e-9)
     if exploded.any():
         period = int(exploded.argmax())
         cause = f"the volatility explodes, passing {MAX_VOLATILITY:g} in period {period + 1}"
         raise InputError(Fault(cause, "Innovations", period))
-    return Paths(paths.returns[:, 0], paths.volatility[:, 0].copy(), paths.floored)
+    return ReturnPath(returns, volatility)
 
 
 def _checked_innovations(innovations: ArrayLike) -> Floats:

@@ -1,6 +1,7 @@
 """A model of the fund's log returns, and its simulation."""
 
 import math
+import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields
 from functools import cached_property, partial
@@ -9,30 +10,32 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Booleans, Floats
+from engine.arrays import Floats
+from engine.errors import Fault, InputError
 from engine.scenarios.arfima import Arfima
 from engine.scenarios.checks import checked_fields
 from engine.scenarios.distributions import mean_for_growth
 from engine.scenarios.draws import innovations
 from engine.scenarios.inputs import DEFAULT_PERIODS_PER_YEAR, DEFAULT_RETURN_LIMIT
 from engine.scenarios.kinds import KINDS
-from engine.scenarios.source import ScenarioBlock, ScenarioSource
-from engine.scenarios.volatility import Recursion, State
+from engine.scenarios.source import BLOCK, ScenarioBlock, ScenarioSource
+from engine.scenarios.volatility import MIN_VOLATILITY, Recursion, State
 
 FLOORED = "reached a negative variance, which was floored"
 LIMITED = "had a return held at the Return limit"
 
 
-@dataclass(frozen=True)
-class Paths:
-    """`returns[period, lane]` are log returns, before any limit.
+# A fund grown by more than e to this power would overflow in the moments of the results.
+_MAX_LOG_GROWTH = 150
 
-    `floored` marks the lanes with a negative variance; it is None where none is possible.
-    """
+_per_thread = threading.local()
 
-    returns: Floats
-    volatility: Floats
-    floored: Booleans | None
+
+def _scratch(periods: int) -> Floats:
+    """This thread's spare block. Fresh memory would cost as much as the arithmetic done in it."""
+    if len(getattr(_per_thread, "scratch", ())) != periods:
+        _per_thread.scratch = np.empty((periods, BLOCK))
+    return _per_thread.scratch
 
 
 @dataclass(frozen=True)
@@ -85,37 +88,52 @@ class Model(ScenarioSource):
         is_tame = self.recursion is None and self.distribution == "normal"
         return math.inf if is_tame else DEFAULT_RETURN_LIMIT
 
-    def paths(self, z: Floats) -> Paths:
-        """What the innovations `z[period, lane]` lead to."""
+    def simulate(self, values: Floats, volatility: Floats) -> None:
+        """Turn `values[period, lane]` from innovations into log returns, before any limit.
+
+        It works in place, and fills `volatility`, which has the same shape.
+        """
         if self.recursion is None:
-            volatility, floored = np.broadcast_to(self.parameters["sigma"], z.shape), None
+            volatility.fill(self.parameters["sigma"])
         else:
-            volatility, floored = self.recursion.simulate(self._first_state, z)
-        returns = volatility * z
+            self.recursion.simulate(self._first_state, values, volatility)
+        values *= volatility
         if self.expected_return is not None:
             log_growth = math.log1p(self.expected_return) / self.periods_per_year
             varying = volatility[:1, :1] if self.recursion is None else volatility
-            returns += mean_for_growth(log_growth, varying, self.parameters.get("nu"), self.limit)
+            values += mean_for_growth(log_growth, varying, self.parameters.get("nu"), self.limit)
         else:
             if "d" in self.parameters:
-                returns = self._arfima.deviations(returns)
-            returns += self.parameters["mu"]
-        return Paths(returns, volatility, floored)
+                self._arfima.simulate(values)
+            values += self.parameters["mu"]
 
     def block(self, index: int, periods: int, seed: int) -> ScenarioBlock:
-        paths = self.paths(innovations(seed, index, periods, self.parameters.get("nu")))
-        returns, limit = paths.returns, self.limit
+        returns = innovations(seed, index, periods, self.parameters.get("nu"))
+        volatility = _scratch(periods)
+        self.simulate(returns, volatility)
         flags = {}
-        if paths.floored is not None and paths.floored.any():
-            flags[FLOORED] = paths.floored
+        if self._can_go_negative and (floored := volatility.min(axis=0) <= MIN_VOLATILITY).any():
+            flags[FLOORED] = floored
+        limit = self.limit
         if returns.max() > limit or returns.min() < -limit:
             flags[LIMITED] = (np.abs(returns) > limit).any(axis=0)
             np.clip(returns, -limit, limit, out=returns)
         return ScenarioBlock(np.exp(returns, out=returns), flags)
 
+    def check_size(self, trials: int, periods: int) -> None:
+        mean = 0.0 if self.expected_return is not None else self.parameters["mu"]
+        drift = min(mean, self.limit) * periods
+        spread = 6 * min(self.parameters.get("sigma", 0.0), self.limit) * math.sqrt(periods)
+        if drift + spread > _MAX_LOG_GROWTH:
+            cause = (
+                f"over {periods:,} periods the fund would grow beyond any number; "
+                "mu and sigma should be fractions, and for one period"
+            )
+            raise InputError(Fault(cause, self.name))
+
     def warnings(self) -> tuple[str, ...]:
         found = []
-        if self.recursion and self.recursion.can_go_negative(self._first_state):
+        if self._can_go_negative:
             found.append("Its parameters allow a negative variance, which is floored.")
         if self.recursion and self.recursion.persistence >= 1:
             found.append(
@@ -128,6 +146,12 @@ class Model(ScenarioSource):
                 f"Its mean log return is {yearly_mean:.0%} a year; "
                 "mu should be a fraction, and for one period."
             )
+        volatility = self.parameters.get("sigma", self.last_volatility or 0.0)
+        if (yearly_volatility := volatility * math.sqrt(self.periods_per_year)) > 2:
+            found.append(
+                f"Its volatility is {yearly_volatility:.0%} a year; "
+                "it should be a fraction, and for one period."
+            )
         return tuple(found)
 
     @cached_property
@@ -137,6 +161,10 @@ class Model(ScenarioSource):
             return self.recursion.long_run_state()
         long_run = self.last_long_run_variance or 0.0
         return self.recursion.state_after(self.last_volatility, self.last_residual, long_run)
+
+    @cached_property
+    def _can_go_negative(self) -> bool:
+        return self.recursion is not None and self.recursion.can_go_negative(self._first_state)
 
     @cached_property
     def _arfima(self) -> Arfima:

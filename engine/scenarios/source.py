@@ -41,7 +41,7 @@ class ScenarioSource(ABC):
         return DEFAULT_TRIALS
 
     def check_size(self, trials: int, periods: int) -> None:  # noqa: B027
-        """Raise `InputError` if the source cannot give this much. A model always can."""
+        """Raise `InputError` if the source cannot give this much."""
 
     def warnings(self) -> tuple[str, ...]:
         """What the user must hear wherever this source's results appear, whatever the trials."""

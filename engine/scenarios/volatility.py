@@ -8,21 +8,27 @@ kernel vectorises over trials and NumPy turns all the levels into volatilities a
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Booleans, Floats
+from engine.arrays import Floats
 from engine.compiling import inlined, kernel
 from engine.scenarios.distributions import absolute_moment
 
 GARCH, EGARCH, GJR, TGARCH, APARCH, NAGARCH, CGARCH = range(7)
 
 # Far outside any market: they only keep a broken or explosive recursion finite.
-MIN_VARIANCE = 1e-16
+MIN_VOLATILITY = 1e-8
 MAX_VOLATILITY = 1e12
 
 # omega, alpha, beta, and up to two more, as `Recursion.coefficients` lists them.
 Coefficients = tuple[float, float, float, float, float]
+
+
+@inlined
+def asymmetric_size(z: float, asymmetry: float) -> float:
+    return abs(z) - asymmetry * z
 
 
 @inlined
@@ -31,7 +37,7 @@ def next_level(
 ) -> tuple[float, float]:
     """The level, and CGARCH's long-run variance, one period after the innovation `z`.
 
-    `powered` is APARCH's (|z| - gamma z)^delta, which the caller takes as suits it best.
+    `powered` is APARCH's `asymmetric_size(z, gamma) ** delta`; a power in here would not vectorise.
     """
     omega, alpha, beta, fourth, fifth = coefficients
     if form == EGARCH:
@@ -47,7 +53,7 @@ def next_level(
         news = (alpha + (gamma if z < 0.0 else 0.0)) * z * z
     elif form == TGARCH:
         eta = fourth
-        news = alpha * (abs(z) - eta * z)
+        news = alpha * asymmetric_size(z, eta)
     elif form == NAGARCH:
         eta = fourth
         news = alpha * (z - eta) * (z - eta)
@@ -64,21 +70,28 @@ def _fill_levels(
     coefficients: Coefficients,
     bounds: tuple[float, float],
     z: Floats,
-    powered: Floats,
     levels: Floats,
     long_run: Floats,
 ) -> None:
-    """Fill `levels[1:]` from `levels[0]`; `long_run` ends at the last period's."""
+    """Fill `levels[1:]` from `levels[0]`; `long_run` ends at the last period's.
+
+    For APARCH, each row of `levels[1:]` comes in holding the period before's powered shock.
+    """
     lowest, highest = bounds
     for period in range(levels.shape[0] - 1):
-        now, following = levels[period], levels[period + 1]
-        z_now, powered_now = z[period], powered[period]
+        now, following, z_now = levels[period], levels[period + 1], z[period]
         for lane in range(now.size):
             level, moved = next_level(
-                form, coefficients, now[lane], long_run[lane], z_now[lane], powered_now[lane]
+                form, coefficients, now[lane], long_run[lane], z_now[lane], following[lane]
             )
             following[lane] = min(max(level, lowest), highest)
             long_run[lane] = min(max(moved, -highest), highest)
+
+
+@kernel
+def _fill_shocks(gamma: float, z: Floats, shocks: Floats) -> None:
+    for index in range(z.size):
+        shocks[index] = asymmetric_size(z[index], gamma)
 
 
 @dataclass(frozen=True)
@@ -96,7 +109,7 @@ class Recursion:
     form: int
     parameters: Mapping[str, float]
 
-    @property
+    @cached_property
     def coefficients(self) -> Coefficients:
         p = self.parameters
         if self.form == CGARCH:
@@ -105,14 +118,14 @@ class Recursion:
             more = p.get("gamma", p.get("eta", 0.0)), absolute_moment(1, p.get("nu"))
         return p["omega"], p["alpha"], p["beta"], *more
 
-    @property
+    @cached_property
     def power(self) -> float:
         """The power of s that the level is; for EGARCH, that the level is the log of."""
         return {TGARCH: 1.0, APARCH: self.parameters.get("delta", 2.0)}.get(self.form, 2.0)
 
-    @property
+    @cached_property
     def bounds(self) -> tuple[float, float]:
-        return self.level_of(math.sqrt(MIN_VARIANCE)), self.level_of(MAX_VOLATILITY)
+        return self.level_of(MIN_VOLATILITY), self.level_of(MAX_VOLATILITY)
 
     @property
     def persistence(self) -> float:
@@ -144,21 +157,20 @@ class Recursion:
     def state_after(self, volatility: float, residual: float, long_run: float) -> State:
         """The state in the period after one with this volatility and residual."""
         z = np.full((2, 1), residual / volatility)
-        levels, long_runs = self._run(State(self.level_of(volatility), long_run), z)
+        levels = np.empty_like(z)
+        long_runs = self._fill(levels, State(self.level_of(volatility), long_run), z, self.bounds)
         return State(float(levels[1, 0]), float(long_runs[0]))
 
-    def simulate(self, first: State, z: Floats) -> tuple[Floats, Booleans | None]:
-        """`volatility[period, lane]`, and which lanes had a negative variance, if any can."""
-        levels, _ = self._run(first, z)
-        floored = levels.min(axis=0) <= self.bounds[0] if self.form in (GJR, CGARCH) else None
+    def simulate(self, first: State, z: Floats, out: Floats) -> None:
+        """Fill `out[period, lane]` with the volatilities that the innovations `z` lead to."""
+        self._fill(out, first, z, self.bounds)
         if self.form == EGARCH:
-            levels *= 0.5
-            np.exp(levels, out=levels)
+            out *= 0.5
+            np.exp(out, out=out)
         elif self.power == 2:
-            np.sqrt(levels, out=levels)
+            np.sqrt(out, out=out)
         elif self.power != 1:
-            np.power(levels, 1 / self.power, out=levels)
-        return levels, floored
+            np.power(out, 1 / self.power, out=out)
 
     def can_go_negative(self, first: State) -> bool:
         """Whether some run of innovations takes the variance below zero."""
@@ -169,23 +181,22 @@ class Recursion:
             return False
         # The variance is linear in past squared residuals. So it stays positive just if it does
         # when they are all zero, and if the trace that one of them leaves is never negative.
-        calm = np.zeros((2_000, 1))
-        levels, _ = self._run(first, calm)
+        calm, variance, trace = np.zeros((3, 2_000, 1))
+        unbounded = -math.inf, math.inf
+        self._fill(variance, first, calm, unbounded)
         without_omega = Recursion(CGARCH, {**self.parameters, "omega": 0.0})
-        trace, _ = without_omega._run(State(alpha + phi, phi), calm, (-math.inf, math.inf))
-        return bool(levels.min() <= self.bounds[0] or (trace < -1e-12).any())
+        without_omega._fill(trace, State(alpha + phi, phi), calm, unbounded)
+        rounding = 1e-14
+        return bool(
+            first.level <= self.bounds[0] or (variance < 0).any() or (trace < -rounding).any()
+        )
 
-    def _run(
-        self, first: State, z: Floats, bounds: tuple[float, float] | None = None
-    ) -> tuple[Floats, Floats]:
-        powered = z
-        if self.form == APARCH:
-            powered = np.abs(z)
-            powered -= self.parameters["gamma"] * z
-            np.power(powered, self.power, out=powered)
-        levels = np.empty_like(z)
+    def _fill(self, levels: Floats, first: State, z: Floats, bounds: tuple[float, float]) -> Floats:
+        """Fill `levels`, and return each lane's last long-run variance."""
         levels[0] = first.level
+        if self.form == APARCH:
+            _fill_shocks(self.parameters["gamma"], z[:-1].ravel(), levels[1:].reshape(-1))
+            np.power(levels[1:], self.power, out=levels[1:])
         long_run = np.full(z.shape[1], first.long_run)
-        bounds = bounds or self.bounds
-        _fill_levels(self.form, self.coefficients, bounds, z, powered, levels, long_run)
-        return levels, long_run
+        _fill_levels(self.form, self.coefficients, bounds, z, levels, long_run)
+        return long_run

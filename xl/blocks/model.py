@@ -6,7 +6,7 @@ from typing import Any
 
 from engine.errors import Fault, Faults, InputError, located, suggestion
 from engine.scenarios.inputs import LABELS, MODEL_INPUTS
-from engine.scenarios.kinds import KINDS, PARAMETER_ALIASES, find_kind
+from engine.scenarios.kinds import KINDS, PARAMETER_ALIASES, find_kind, name_key
 from engine.scenarios.model import Model
 from engine.scenarios.presets import PRESETS, is_preset, preset
 from engine.scenarios.source import ScenarioSource
@@ -121,6 +121,11 @@ def _read_each(parts: list[Cells]) -> list[ScenarioSource]:
 
 def _read_preset(cell: Cells) -> Model:
     with located(cell.where()):
+        if name_key(cell.text()) in map(name_key, KINDS):
+            raise InputError(
+                f"{cell.text()} needs its parameters: give a model block, "
+                "or a preset's name such as JCI GARCH"
+            )
         return preset(cell.text())
 
 

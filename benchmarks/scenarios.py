@@ -1,0 +1,70 @@
+"""Scenario generation on one core, beside arch's simulation of the same GARCH model.
+
+Run `python benchmarks/scenarios.py`. The comparison needs the `arch` package.
+"""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from engine.scenarios.model import Model
+from engine.scenarios.presets import PRESETS
+from engine.scenarios.source import BLOCK, DEFAULT_SEED
+
+BLOCKS = 20
+TRIALS = BLOCKS * BLOCK
+MONTHS = 240
+
+
+def nanoseconds(work: Callable[[], object], repeats: int) -> float:
+    """The best time for one trial-month, which leaves compiling out."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times) * 1e9 / (TRIALS * MONTHS)
+
+
+def generate(model: Model) -> None:
+    for index in range(BLOCKS):
+        model.block(index, MONTHS, DEFAULT_SEED)
+
+
+def arch_ways(model: Model) -> dict[str, Callable[[], object]]:
+    """arch's two ways to many paths. Both stop at log returns, so they do a little less."""
+    from arch import arch_model
+
+    parameters = [model.parameters[name] for name in ("mu", "omega", "alpha", "beta")]
+    process = arch_model(None)
+    fixed = arch_model(process.simulate(parameters, 132)["data"], rescale=False).fix(parameters)
+    return {
+        "arch, simulate for each trial": lambda: [
+            process.simulate(parameters, MONTHS, burn=0) for _ in range(TRIALS)
+        ],
+        "arch, forecast by simulation": lambda: fixed.forecast(
+            horizon=MONTHS, method="simulation", simulations=TRIALS
+        ),
+    }
+
+
+def main() -> None:
+    garch = PRESETS["JCI GARCH"]
+    with_t = replace(garch, parameters={**garch.parameters, "nu": 6}, distribution="t")
+    models = PRESETS | {
+        "Lognormal": Model("Lognormal", {"mu": 0.007, "sigma": 0.05}),
+        "GARCH, t": with_t,
+        "GARCH, t, Expected return": replace(with_t, expected_return=0.08),
+    }
+    print(f"{TRIALS:,} trials of {MONTHS} months: nanoseconds a trial-month on one core")
+    ours = {name: nanoseconds(partial(generate, model), 9) for name, model in models.items()}
+    for name, taken in ours.items():
+        print(f"{name:32}{taken:9.1f}")
+    for name, work in arch_ways(garch).items():
+        taken = nanoseconds(work, 2)
+        print(f"{name:32}{taken:9.1f}   {taken / ours[garch.name]:.1f} times JCI GARCH's")
+
+
+if __name__ == "__main__":
+    main()
