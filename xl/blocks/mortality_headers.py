@@ -70,7 +70,7 @@ def find_header_row(cells: Cells) -> int | None:
         # In a block `Age` has a number beside it and a label below; in a table, numbers below.
         near = range(r + 1, min(r + 6, cells.height))
         below = [n for n in near if cells.rows[n][keys[0]] is not None]
-        if below and cells.is_number(below[0], keys[0]):
+        if any(cells.is_number(n, keys[0]) for n in below[:2]):
             beside = range(r - 1 if r else r, below[0])
             others = (c for c in range(cells.width) if c not in keys)
             if any(cells.rows[n][c] is not None for c in others for n in beside):

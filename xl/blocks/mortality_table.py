@@ -23,7 +23,7 @@ def read_table(cells: Cells, name: str) -> Mortality:
     if header_row is None:
         table, columns = _without_header(cells)
     else:
-        table = table_under(cells, header_row)
+        table = _with_numbered_subheader(table_under(cells, header_row))
         columns = describe_columns(table)
     keys = [column for column in columns if column.is_key]
     values = [column for column in columns if not column.is_key]
@@ -43,6 +43,16 @@ def read_table(cells: Cells, name: str) -> Mortality:
         cause = "rates by policy year need one column of q, starting at year 1"
         raise cells.error(table.header_row, keys[0].index, cause)
     return PolicyYearRates(only.ultimate)
+
+
+def _with_numbered_subheader(table: Table) -> Table:
+    """Select years numbered in a row of their own look like data, but have no age."""
+    first, *rest = table.rows
+    row = table.cells.rows[first]
+    numbers = {cell for cell in row if isinstance(cell, float)}
+    if rest and row[min(table.headers)] is None and all(map(float.is_integer, numbers)):
+        return replace(table, rows=rest, subheaders=[*table.subheaders, first])
+    return table
 
 
 def _without_header(cells: Cells) -> tuple[Table, list[Column]]:

@@ -1,5 +1,6 @@
 """A rectangle of cells that knows where it came from, so that every fault can name its cell."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, time
@@ -154,7 +155,7 @@ class Cells:
     def parse_number(self, text: str, row: int = 0, column: int = 0) -> float:
         """A number that is part of a cell's text, as in `Makeham 0,00022 2,7e-6 1,124`."""
         whole = self.text(row, column)
-        beside = () if text == whole else [word.strip(",;()") for word in whole.split()]
+        beside = () if text == whole else re.split(r",? |[\s;:=()]", whole)
         try:
             return self.notation.number(text, filter(None, beside))
         except InputError as error:

@@ -1,7 +1,7 @@
 """A file of any accepted kind, opened as a book of sheets."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from engine.errors import Fault, InputError, located, suggestion
@@ -54,13 +54,22 @@ def sheet_source(book_name: str, sheet_name: str) -> str:
 def read_book(path: Path | str) -> Book:
     """Open a workbook or a text file. Its content tells which it is, not its extension."""
     path = Path(path)
-    with located(str(path)):
+    with _reading(str(path)):
         data = _read_bytes(path)
-    with located(path.name):
+    with _reading(path.name):
         if data.startswith(_WORKBOOK_SIGNATURES):
             return _workbook(path.name, data)
         cells = _text_sheet(path, data)
     return Book(path.name, [path.stem], lambda _: cells)
+
+
+@contextmanager
+def _reading(source: str) -> Iterator[None]:
+    with located(source):
+        try:
+            yield
+        except MemoryError:
+            raise InputError("there is not enough memory to read this; split it") from None
 
 
 def _read_bytes(path: Path) -> bytes:
@@ -83,7 +92,7 @@ def _workbook(name: str, data: bytes) -> Book:
     workbook = SavedWorkbook(data)
 
     def load(sheet: str) -> Cells:
-        with located(sheet_source(name, sheet)):
+        with _reading(sheet_source(name, sheet)):
             return Cells.of_clean_rows(workbook.rows(sheet), sheet_source(name, sheet))
 
     return Book(name, workbook.sheet_names, load)

@@ -22,13 +22,15 @@ _DIGITS = {
     )
     for mark, other in (".,", ",.")
 }
+# Footnote marks, which `label_key` would turn into digits.
+_SUPERSCRIPTS = frozenset("⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
 @lru_cache(maxsize=4096)
 def readings(text: str) -> dict[str, float]:
     """The text's value under each decimal mark that it fits; empty if it is no number."""
-    if len(text) > 400:
+    if len(text) > 400 or not _SUPERSCRIPTS.isdisjoint(text):
         return {}
     key = label_key(text).removeprefix("'")
     if key.startswith("("):
@@ -104,6 +106,8 @@ class Notation:
         found = readings(text)
         if not found:
             raise InputError(f"expected a number, found '{text}'")
+        if self.comma_separated and text == "000":
+            raise InputError("'000' is the end of a number split at its comma; put it in quotes")
         if len(found) == 2 and found["."] == found[","]:
             return found["."]
         # Excel saves a phrase as it was typed, whatever mark it gives the file's numbers.
@@ -113,8 +117,8 @@ class Notation:
             if shown := mark_shown(text):
                 marks = {shown: f"'{text}'"} | marks
             if (chosen := self.options.decimal) and (len(found) == 2 or len(marks) == 2):
-                reason = {chosen: "the decimal option"}
-                marks = reason if len(marks) == 2 else reason | marks
+                option = {chosen: "the decimal option"}
+                marks = option if len(marks) == 2 else option | marks
         marks = marks or self._marks_elsewhere
         if len(marks) == 2:
             raise InputError(

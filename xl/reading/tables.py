@@ -84,10 +84,10 @@ def find_table(cells: Cells, required: Mapping[str, Collection[str]] | None = No
         for row in candidates:
             if not _has_data(cells, row):
                 above.append(row)
-            elif 2 * _filled(cells, row) > widest and above:
+            elif any(2 * _filled(cells, r) > widest for r in above):
                 break
         else:
-            above = above[:1] if len(above) == len(candidates) else []
+            above = above if len(above) == len(candidates) else []
         if above:
             return table_under(
                 cells, max(above, key=lambda r: (_filled(cells, r), r * (widest < 2)))

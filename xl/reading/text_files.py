@@ -24,11 +24,11 @@ _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0e-\x19]")
 # Czech and Polish letters of Windows-1250 where Windows-1252 has a symbol or a rare letter.
 _CENTRAL_EUROPEAN = re.compile(
     rb"[A-Za-z][\xb3\xb9\xbf\x9c\x9d\x9f\xea\xe6\xec\xf8\xf9\xfd]|[\xa3\x8c\xaf\xd8\xc8\xf8][a-z]"
-    rb"|\bK\xe8\b|\xe8[n\xed]"
+    rb"|\bK\xe8|\xe8[n\xed]"
 )
 # Codes with leading zeros, and whole numbers too long for a float, stay text.
 _WHOLE = r"-?(?:0|[1-9][0-9]{0,14})"
-_PLAIN_NUMBER = {
+_PLAIN_NUMBER: dict[str | None, re.Pattern[str]] = {
     None: re.compile(_WHOLE),
     **{mark: re.compile(rf"{_WHOLE}(?:[{mark}][0-9]+)?(?:[eE][-+]?[0-9][0-9]?)?") for mark in ".,"},
 }
@@ -84,11 +84,17 @@ def _delimiter(text: str) -> str:
     rival = max("\t;|", key=split.__getitem__)
     if split[rival] > max(separating, split[","] / 2):
         return rival
-    # One column of decimal commas, under a heading or none.
-    with_comma = [line for line in lines if "," in line]
-    if all(readings(line) for line in with_comma) and not separating:
-        return ";"
-    return ","
+    return ";" if not separating and _is_one_column(lines) else ","
+
+
+def _is_one_column(lines: list[str]) -> bool:
+    """Whether lines such as `0,05` are decimals, and not pairs of whole numbers."""
+    with_comma = [line.strip() for line in lines if "," in line]
+    return all(map(readings, with_comma)) and (
+        "," not in lines[0]
+        or all(line.startswith("0,") or line.endswith("%") for line in with_comma)
+        or any(re.search(r"^-0,|,0[0-9]|,[0-9]+[eE]", line) for line in with_comma)
+    )
 
 
 def _split(text: str, delimiter: str) -> list[list[Value]]:
@@ -98,9 +104,13 @@ def _split(text: str, delimiter: str) -> list[list[Value]]:
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     rows: list[list[Value]] = []
     width = 0
+    needs_cleaning = "#" in text or not text.isascii()
     try:
         for fields in reader:
-            rows.append(list(map(clean_text, fields)))
+            if needs_cleaning:
+                rows.append(list(map(clean_text, fields)))
+            else:
+                rows.append([field.strip() or None for field in fields])
             if len(fields) > width or len(rows) % 4096 == 0:
                 width = max(width, len(fields))
                 check_extent(len(rows), width)
