@@ -6,6 +6,11 @@ from functools import lru_cache
 import numpy as np
 
 from engine.arrays import Floats
+from engine.compiling import kernel
+
+# The t mean's table is even in s / (s + _PIVOT), which maps every volatility s into [0, 1).
+_PIVOT = 0.25
+_INTERVALS = 256
 
 
 def absolute_moment(power: float, nu: float | None) -> float:
@@ -24,27 +29,37 @@ def t_log_density(z: Floats, nu: float) -> Floats:
     return scale - (nu + 1) / 2 * np.log1p(z * z / (nu - 2))
 
 
-def mean_for_growth(
-    log_growth: float, volatility: Floats, nu: float | None, limit: float
-) -> Floats:
-    """The mean log return m at which the expected growth is exp(`log_growth`).
+def add_mean_for_growth(
+    residuals: Floats, volatility: Floats, log_growth: float, nu: float | None, limit: float
+) -> None:
+    """Add to `residuals[period, lane]` the mean m at which the expected growth is e^`log_growth`.
 
     For normal innovations m is `log_growth` less s²/2. For t, E exp(m + s z) is infinite, so m
     solves the equation for the return as it is simulated: held within ± `limit`.
     """
     if nu is None:
-        return log_growth - 0.5 * volatility * volatility
-    table = _t_drag_table(log_growth, nu, limit)
-    share = volatility / (volatility + _PIVOT)
-    place = share * _INTERVALS
-    node = np.clip(place.astype(np.intp), 1, _INTERVALS - 2)
-    below = table[node - 1]
-    return log_growth - volatility * share * (below + (place - node) * (table[node] - below))
+        _add_normal_mean(residuals, volatility, log_growth)
+    else:
+        _add_t_mean(residuals, volatility, log_growth, _t_drag_table(log_growth, nu, limit))
 
 
-# The table is even in s / (s + _PIVOT), which maps every volatility s into [0, 1).
-_PIVOT = 0.25
-_INTERVALS = 256
+@kernel
+def _add_normal_mean(residuals: Floats, volatility: Floats, log_growth: float) -> None:
+    for period in range(residuals.shape[0]):
+        for lane in range(residuals.shape[1]):
+            s = volatility[period, lane]
+            residuals[period, lane] += log_growth - 0.5 * s * s
+
+
+@kernel
+def _add_t_mean(residuals: Floats, volatility: Floats, log_growth: float, table: Floats) -> None:
+    for period in range(residuals.shape[0]):
+        for lane in range(residuals.shape[1]):
+            s = volatility[period, lane]
+            share = s / (s + _PIVOT)
+            node = min(max(int(share * _INTERVALS), 1), _INTERVALS - 2)
+            drag = table[node - 1] + (share * _INTERVALS - node) * (table[node] - table[node - 1])
+            residuals[period, lane] += log_growth - s * share * drag
 
 
 @lru_cache(maxsize=32)

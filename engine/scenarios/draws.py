@@ -29,7 +29,10 @@ def innovations(seed: int, block: int, periods: int, nu: float | None = None) ->
     draws = np.empty(periods * BLOCK)
     _fill_normal(stream(seed, block, Purpose.NORMAL), draws)
     if nu is not None:
-        _scale_to_t(stream(seed, block, Purpose.CHI_SQUARE), nu, draws)
+        # Unlike its normals, NumPy's own gamma draws are faster than numba's.
+        scale = stream(seed, block, Purpose.CHI_SQUARE).standard_gamma(nu / 2, draws.size)
+        np.divide((nu - 2) / 2, scale, out=scale)
+        draws *= np.sqrt(scale, out=scale)
     return draws.reshape(periods, BLOCK)
 
 
@@ -37,10 +40,3 @@ def innovations(seed: int, block: int, periods: int, nu: float | None = None) ->
 def _fill_normal(generator: np.random.Generator, draws: Floats) -> None:
     for index in range(draws.size):
         draws[index] = generator.standard_normal()
-
-
-@kernel
-def _scale_to_t(generator: np.random.Generator, nu: float, draws: Floats) -> None:
-    for index in range(draws.size):
-        chi_square = 2.0 * generator.standard_gamma(0.5 * nu)
-        draws[index] *= np.sqrt((nu - 2.0) / chi_square)

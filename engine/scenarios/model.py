@@ -14,7 +14,7 @@ from engine.arrays import Floats
 from engine.errors import Fault, InputError
 from engine.scenarios.arfima import Arfima
 from engine.scenarios.checks import checked_fields
-from engine.scenarios.distributions import mean_for_growth
+from engine.scenarios.distributions import add_mean_for_growth
 from engine.scenarios.draws import innovations
 from engine.scenarios.inputs import DEFAULT_PERIODS_PER_YEAR, DEFAULT_RETURN_LIMIT
 from engine.scenarios.kinds import KINDS
@@ -100,8 +100,8 @@ class Model(ScenarioSource):
         values *= volatility
         if self.expected_return is not None:
             log_growth = math.log1p(self.expected_return) / self.periods_per_year
-            varying = volatility[:1, :1] if self.recursion is None else volatility
-            values += mean_for_growth(log_growth, varying, self.parameters.get("nu"), self.limit)
+            nu = self.parameters.get("nu")
+            add_mean_for_growth(values, volatility, log_growth, nu, self.limit)
         else:
             if "d" in self.parameters:
                 self._arfima.simulate(values)
