@@ -35,6 +35,10 @@ def looks_like_mortality_table(cells: Cells) -> bool:
     header_row = find_header_row(cells)
     if header_row is None:
         return False
+    # Rows of numbers above it make this a block with its results below, not a titled table.
+    above = cells.rows[:header_row]
+    if sum(any(isinstance(cell, float) for cell in row) for row in above) > 2:
+        return False
     try:
         return any(column.is_rate for column in describe_columns(table_under(cells, header_row)))
     except InputError:

@@ -26,6 +26,9 @@ _CENTRAL_EUROPEAN = re.compile(
     rb"[A-Za-z][\xb3\xb9\xbf\x9c\x9d\x9f\xea\xe6\xec\xf8\xf9\xfd]|[\xa3\x8c\xaf\xd8\xc8\xf8][a-z]"
     rb"|\bK\xe8|\xe8[n\xed]"
 )
+# A whole word of high bytes is another script; these pairs are UTF-8 beside a damaged byte.
+_NOT_A_LATIN_CODE_PAGE = re.compile(rb"[\x80-\xff]{6}|\xc3[\xa0-\xbf]|\xe2\x80")
+_NOT_TEXT = "this is neither a workbook nor a text file"
 # Codes with leading zeros, and whole numbers too long for a float, stay text.
 _WHOLE = r"-?(?:0|[1-9][0-9]{0,14})"
 _PLAIN_NUMBER: dict[str | None, re.Pattern[str]] = {
@@ -40,12 +43,14 @@ def decode(data: bytes) -> str:
     encoding = encoding or current_options().encoding or _unmarked_encoding(data)
     try:
         text = data.decode(encoding)
-    except UnicodeError:
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"the file is not {encoding} text. Save it as 'CSV UTF-8', or pass --encoding"
+            f"line {line} is not {encoding} text. Save the file as 'CSV UTF-8', "
+            "or name its code page, as in --encoding cp1250"
         ) from None
     if _CONTROL_CHARACTERS.search(text):
-        raise InputError("this is neither a workbook nor a text file")
+        raise InputError(_NOT_TEXT)
     return text.rstrip("\x1a")
 
 
@@ -57,7 +62,10 @@ def _unmarked_encoding(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeError:
-        return "cp1250" if _CENTRAL_EUROPEAN.search(data) else "cp1252"
+        if b"\0" in start:
+            raise InputError(_NOT_TEXT) from None
+        if not _NOT_A_LATIN_CODE_PAGE.search(data):
+            return "cp1250" if _CENTRAL_EUROPEAN.search(data) else "cp1252"
     return "utf-8"
 
 

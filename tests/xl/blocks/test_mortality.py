@@ -129,6 +129,8 @@ def test_a_table_named_by_its_sheet():
     book = Book("book", list(sheets), sheets.__getitem__)
     assert read_mortality(Cells.of("our TABLE", "a"), book).rates(40, "M", 1) == [0.1]
     assert not looks_like_mortality_table(sheets["Product"])
+    with_results = typed("Age,40 / Term,5 / Premium,9 / Year,Mortality / 1,0.1 / 2,0.2")
+    assert not looks_like_mortality_table(with_results)
     with pytest.raises(InputError, match="Did you mean 'Our table'"):
         read_mortality(Cells.of("Our tabel", "a"), book)
 

@@ -26,7 +26,10 @@ def test_encodings(text, encoding):
     assert decode(f"Name;{text}\r\n".encode(encoding)) == f"Name;{text}\r\n"
 
 
-def test_another_code_page_can_be_named():
+def test_another_code_page_or_damaged_text_is_not_guessed_at():
+    for data in ("\nСтраховка".encode("cp1251"), "é\n".encode() + b"\xff"):
+        with pytest.raises(InputError, match=r"line 2 .*--encoding"):
+            decode(data)
     with reading_options(encoding="cp1251"):
         assert decode("Жизнь".encode("cp1251")) == "Жизнь"
 
