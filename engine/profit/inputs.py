@@ -147,7 +147,7 @@ class ProductInputs:
     initial_expense: float = _expenses(
         "Initial expense", AMOUNT, "amount", "Incurred at issue", high=_MAX_AMOUNT)
     initial_expense_rate: float = _expenses(
-        "Initial expense rate", RATE, "of premium", "Incurred at issue, on the first year's Premium",
+        "Initial expense rate", RATE, "of premium", "Incurred at issue, on year 1's Premium",
         high=2)
     renewal_expense: ByYear = _expenses(
         "Renewal expense", AMOUNT, "amount a year", "From year 1, before inflation", **_AMOUNT)

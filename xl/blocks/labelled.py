@@ -35,13 +35,14 @@ class LabelledRow:
 
 
 def label_column(cells: Cells, known: Collection[str]) -> tuple[int, int]:
-    """The column with the most labels whose `label_key` is in `known`, and how many it has."""
-    counts = Counter(
-        column
+    """The column with the most different labels among the keys `known`, and how many it has."""
+    found = {
+        (column, key)
         for row in cells.rows
         for column, cell in enumerate(row[:_LABEL_COLUMNS])
-        if isinstance(cell, str) and label_key(cell) in known
-    )
+        if isinstance(cell, str) and (key := label_key(cell)) in known
+    }
+    counts = Counter(column for column, _ in found)
     return max(counts.items(), key=lambda item: (item[1], -item[0]), default=(0, 0))
 
 

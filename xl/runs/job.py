@@ -38,6 +38,6 @@ class RunResult:
 
 
 class Job(Protocol):
-    """Inputs that have been read and found sound. Each run's `prepare(books, options)` gives one."""
+    """Inputs read and found sound, as each run's `prepare(books, options)` gives them."""
 
     def run(self, stamp: Stamp, progress: Progress) -> RunResult: ...

@@ -1,0 +1,62 @@
+"""Writes the reference pages from the catalogue and the input table. Run it after a change."""
+
+from itertools import groupby
+from pathlib import Path
+
+from engine.input_table import Input
+from engine.profit.inputs import INPUTS
+from xl.catalogue import catalogue
+
+NOTICE = "<!-- Written by docs/make_reference.py. -->"
+
+
+def functions_page() -> str:
+    lines = [
+        NOTICE,
+        "# Worksheet functions",
+        "",
+        'Each is also `unitlink call NAME ...` and `unitlink.call("NAME", ...)`. A *block* has a',
+        "label in its first column and values to the right; a *table* has one header row. Rates are",
+        "fractions. Arguments in brackets may be left out. The same arguments always give the same",
+        "result.",
+    ]
+    for function in catalogue().values():
+        lines += ["", f"## {function.name}", "", f"`{function.signature}`", "", function.help, ""]
+        lines += [function.details, ""] if function.details else []
+        lines += [f"- `{argument.name}`: {argument.help}" for argument in function.arguments]
+    return "\n".join(lines) + "\n"
+
+
+def _default(spec: Input) -> str:
+    if spec.required:
+        return "required"
+    return (
+        f"{spec.default:g}"
+        if isinstance(spec.default, float)
+        else str(spec.default or spec.default_text)
+    )
+
+
+def inputs_page() -> str:
+    lines = [
+        NOTICE,
+        "# Product inputs",
+        "",
+        "[The profit test](profit-test.md) says how a product is laid out and how each input is used.",
+        "Rates are fractions: 0.05, or 5% in a cell.",
+    ]
+    for section, specs in groupby(INPUTS, key=lambda spec: spec.section):
+        lines += ["", f"## {section}", ""]
+        lines += ["| Label | Meaning | Unit | By year | If empty | Allowed |", "|---" * 6 + "|"]
+        for spec in specs:
+            by_year = "yes" if spec.by_year else ""
+            cells = [f"`{spec.label}`", spec.help, spec.unit, by_year, _default(spec), spec.allowed]
+            lines.append(f"| {' | '.join(cells)} |")
+    return "\n".join(lines) + "\n"
+
+
+PAGES = {"functions.md": functions_page, "inputs.md": inputs_page}
+
+if __name__ == "__main__":
+    for name, page in PAGES.items():
+        Path(__file__).with_name(name).write_text(page(), "utf-8", newline="\n")
