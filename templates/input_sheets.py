@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from engine import __version__
 from engine.input_table import Input, Kind
 from xl.blocks.labelled import END_MARK, START_MARK
-from xl.runs.book import FORMAT_VERSION
+from xl.runs.book import FORMAT_VERSION, START_SHEET
 from xl.sheets import theme
 from xl.sheets.area import Area
 from xl.sheets.layout import add_labelled, add_paragraphs, titled_sheet
@@ -14,6 +14,7 @@ from xl.sheets.sheet import DropDown, Sheet
 from xl.sheets.theme import Style
 
 LABEL_COLUMN = 3
+_LONG_ROW = 100
 
 _NUMBER_FORMATS = {
     Kind.TEXT: theme.TEXT,
@@ -81,12 +82,12 @@ def add_inputs(sheet: Sheet, top: int, rows: Sequence[InputRow]) -> Area:
         ],
     )
     whole = sheet.area(top, 0, whole.height, LABEL_COLUMN + 1 + cells)
-    sheet.style(whole.row(0), Style.HEADER)
+    for mark in (whole.row(0), whole.row(-1)):
+        sheet.style(_styled_part(sheet, mark, LABEL_COLUMN + 2), Style.HEADER)
     sheet.style(whole.cell(0, LABEL_COLUMN + 1), Style.RIGHT)
-    sheet.style(whole.row(-1), Style.HEADER)
     for index, row in enumerate(rows, start=1):
         _style_row(sheet, whole.row(index), row)
-    sheet.widths |= {0: 40, 1: 16, 2: 14}
+    sheet.widths |= {0: 42, 1: 16, 2: 16}
     sheet.frozen = (top + 1, 0)
     sheet.tab_colour = theme.BLUE
     return whole.rows(1, -1).columns(LABEL_COLUMN)
@@ -94,23 +95,32 @@ def add_inputs(sheet: Sheet, top: int, rows: Sequence[InputRow]) -> Area:
 
 def _style_row(sheet: Sheet, area: Area, row: InputRow) -> None:
     if not row.cells:
-        sheet.style(area, Style.HEADING)
+        sheet.style(_styled_part(sheet, area, LABEL_COLUMN + 1), Style.HEADING)
         return
-    sheet.style(area.columns(0, LABEL_COLUMN), Style.HELP, Style.LEFT)
-    sheet.style(area.column(LABEL_COLUMN), Style.BODY)
-    values = area.columns(LABEL_COLUMN + 1).columns(0, row.cells)
-    sheet.style(values, Style.INPUT, Style.RIGHT, number_format=row.number_format)
-    if row.strong:
-        sheet.style(area.columns(LABEL_COLUMN), Style.STRONG)
+    label = area.column(LABEL_COLUMN)
+    values = _styled_part(sheet, sheet.area(area.top, label.right, 1, row.cells), len(row.values))
+    emphasis = [Style.STRONG] if row.strong else []
+    sheet.style(area.columns(0, LABEL_COLUMN), Style.HELP)
+    sheet.style(label, Style.BODY, *emphasis)
+    sheet.style(values, Style.INPUT, Style.RIGHT, *emphasis, number_format=row.number_format)
     if row.choices:
         sheet.drop_downs.append(DropDown(values.column(0), row.choices, row.strict))
+
+
+def _styled_part(sheet: Sheet, row: Area, filled: int) -> Area:
+    """The cells to style. In a long row, the first empty one's look carries on to the rest."""
+    if row.width < _LONG_ROW:
+        return row
+    part = row.columns(0, filled + 1)
+    sheet.carried_on.append(part.column(-1))
+    return part
 
 
 def start_sheet(
     workbook: str, title: str, purpose: str, steps: Sequence[str], notes: Sequence[str]
 ) -> Sheet:
     """The first sheet: what to do, and the rows by which a run knows the kind of workbook."""
-    sheet = titled_sheet("Start", title, purpose)
+    sheet = titled_sheet(START_SHEET, title, purpose)
     sheet.widths = {0: 18, 1: 16, 2: 85}
     sheet.tab_colour = theme.NAVY
     sections = {
@@ -122,7 +132,7 @@ def start_sheet(
         sheet.put(top, 0, [[name, None, None]], Style.HEADING)
         top = add_paragraphs(sheet, top + 1, texts, 3, Style.BODY).bottom + 1
     sheet.put(top, 0, [["About this file", None, None]], Style.HEADING)
-    facts = [
+    facts: list[list[object]] = [
         ["Workbook", workbook],
         ["Format version", FORMAT_VERSION],
         ["Made by", f"unitlink {__version__}"],

@@ -5,7 +5,7 @@ from itertools import groupby
 
 from engine.input_table import Input, Kind
 from engine.mortality import BUILT_IN, Mortality, PolicyYearRates
-from engine.profit.inputs import INPUTS, MAX_TERM
+from engine.profit.inputs import GREATER_OF_SUM_AND_FUND, INPUTS, MAX_TERM
 from engine.profit.product import Product
 from templates.input_sheets import LABEL_COLUMN, InputRow, add_inputs, heading, input_row
 from xl.sheets import theme
@@ -46,6 +46,7 @@ def product_sheet(sheet_name: str, product: Product, note: str) -> Sheet:
     sheet.frozen = (block.top + 2, LABEL_COLUMN + 1)
     # Empty columns too must be wide enough for an amount that is typed in later.
     sheet.least_widths = dict.fromkeys(range(block.left + 1, block.right), _AMOUNT_WIDTH)
+    sheet.least_widths[block.left + 1] = len(GREATER_OF_SUM_AND_FUND)
     years = max(_LEAST_PRINTED_YEARS, *(len(row.values) for row in rows[2:]))
     sheet.printed_columns = LABEL_COLUMN + 1 + years
     sheet.tab_colour = theme.PALE_BLUE

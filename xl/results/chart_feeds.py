@@ -1,10 +1,11 @@
 """The sheet that feeds a study's charts with the product and model chosen in two drop-downs.
 
-Formulas pick rows by exact name, so they survive sorting and names with wildcards in them. They
+Formulas pick rows by comparing names, which survives sorting and names with * or ? in them. They
 read named tables and fill ranges of fixed size, so they suit any study; only `models` grows.
 Their saved values are those of the first product and the first model.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from engine.distribution import HISTOGRAM_BINS
@@ -30,7 +31,9 @@ _MODEL_TABLE = "ChartModelTable"
 _KEY_COLUMNS = 3
 _TERM, _SIGNATURE, _FUND = "Term", "Profit signature", "Deterministic"
 _RANGE, _SHARES = "Margin range", "Share of trials"
-_NO_WARNING = "This model has no warnings."
+_PRODUCT_WARNING = "Product warning"
+_NO_MODEL_WARNING = "This model has no warnings."
+_NO_PRODUCT_WARNING = "This product has no warnings."
 
 
 @dataclass(frozen=True)
@@ -66,17 +69,19 @@ class Picks:
 
     def add_row(self, table: str, series: str, row: int, *, by_model: bool) -> str:
         """Find the chosen product's row of a series in a table keyed by product, model, series."""
-        keys = {1: self.cell("Product").address, 3: f'"{series}"'}
+        tests = {1: f"={self.cell('Product').address}", 3: f'="{series}"'}
         if by_model:
-            keys[2] = self.cell("Model").address
-        return self.add(f"Row of {series}", _position(table, keys), row)
+            tests[2] = f"={self.cell('Model').address}"
+        return self.add(f"Row of {series}", _position(table, tests), row)
 
 
 def chart_feeds(study: Study, stamp: Stamp) -> Feeds:
     note = "What the charts draw. Years past the term repeat the last one."
     sheet = result_sheet("Chart data", "Chart data", note, stamp)
     picks, stored, money = _picks(sheet, study), _stored_series(study), money_format(study)
-    tables = [
+    lookup, (warning,) = _stored(picks, stored, _PRODUCT_WARNING)
+    picks.add(_PRODUCT_WARNING, f"{lookup}1)", warning)
+    tables: list[tuple[Sequence[Sequence[object]], Sequence[str | None]]] = [
         (_histogram(picks, stored), [theme.PERCENT]),
         (_signature(picks, stored), [theme.WHOLE, money]),
         (_fan(picks, stored, study), [theme.WHOLE, money]),
@@ -89,6 +94,7 @@ def chart_feeds(study: Study, stamp: Stamp) -> Feeds:
         areas.append(add_table(sheet, CONTENT_ROW, areas[-1].right + 1, rows, formats))
     _, histogram, signature, fan, models, series = areas
     sheet.style(models.body.column(-1), Style.WRAPPED)
+    sheet.style(series.body.column(_KEY_COLUMNS), Style.WRAPPED)
     sheet.names |= {_MODEL_TABLE: models, _SERIES_TABLE: series}
     # Another choice may bring far larger amounts than those saved.
     sheet.least_widths = dict.fromkeys(range(signature.left + 1, fan.right), 16)
@@ -102,6 +108,8 @@ def _stored_series(study: Study) -> Rows:
     rows: Rows = []
     for test in study.deterministic:
         name, by_year = test.product.name, cashflow_columns(test, "year")
+        warnings = " ".join(test.warnings) or _NO_PRODUCT_WARNING
+        rows.append([name, None, _PRODUCT_WARNING, warnings])
         rows.append([name, None, _TERM, test.product.years])
         rows.append([name, None, _SIGNATURE, *by_year["Signature"].tolist()])
         rows.append([name, None, _FUND, *by_year["Fund"][1:].tolist()])
@@ -112,10 +120,13 @@ def _stored_series(study: Study) -> Rows:
     return [["Product", "Model", "Series", *values], *rows]
 
 
-def _position(table: str, keys: dict[int, str]) -> str:
-    """The first row whose numbered columns hold the keys. SUMPRODUCT makes it an array formula."""
-    matches = "*".join(f"EXACT(INDEX({table},0,{column}),{key})" for column, key in keys.items())
-    return f"SUMPRODUCT(MATCH(1,1*{matches},0))"
+def _position(table: str, tests: dict[int, str]) -> str:
+    """The first row that passes each numbered column's test, such as `=A1`. Case does not count.
+
+    SUMPRODUCT makes it an array formula in every version of Excel.
+    """
+    passes = "*".join(f"(INDEX({table},0,{column}){test})" for column, test in tests.items())
+    return f"SUMPRODUCT(MATCH(1,{passes},0))"
 
 
 def _picks(sheet: Sheet, study: Study) -> Picks:
@@ -126,16 +137,16 @@ def _picks(sheet: Sheet, study: Study) -> Picks:
         ("Product", MARGIN_TABLE, CHOSEN_PRODUCT, run.product.name),
         ("Model", _MODEL_TABLE, CHOSEN_MODEL, model_name),
     ):
-        # The header never counts, and an emptied drop-down means the first row under it.
-        found = _position(table, {1: choice})
-        row = picks.add(f"Row of {label}", f"MAX(2,IFERROR({found},2))", 2)
+        # The second test passes over the header. An emptied drop-down means the first row.
+        found = _position(table, {1: f"={choice}", 2: f"<>INDEX({table},1,2)"})
+        row = picks.add(f"Row of {label}", f"IFERROR({found},2)", 2)
         chosen[label] = picks.add(label, f"INDEX({table},{row},1)", value)
     product_row, model_row = (picks.cell(f"Row of {label}").address for label in chosen)
     margin = study.deterministic[0].margin
     picks.add("Deterministic margin", f"INDEX({MARGIN_TABLE},{product_row},2)", margin)
     picks.add("Mean margin", f"INDEX({_MODEL_TABLE},{model_row},4)", run.margin.mean)
-    warning = model_footnote(study, 0) or _NO_WARNING
-    picks.add("Warning", f"INDEX({_MODEL_TABLE},{model_row},6)", warning)
+    warning = model_footnote(study, 0) or _NO_MODEL_WARNING
+    picks.add("Model warning", f"INDEX({_MODEL_TABLE},{model_row},6)", warning)
     for label, title, with_model in (
         ("Histogram title", "Margin distribution", True),
         ("Signature title", "Profit signature", False),
@@ -203,6 +214,6 @@ def _models(picks: Picks, study: Study) -> list[list[object]]:
     ]
     for model, column in enumerate(range(FIRST_MODEL_COLUMN, len(header))):
         mean = Formula(f"{chosen}{column + 1})", first[column])
-        warning = model_footnote(study, model) or _NO_WARNING
+        warning = model_footnote(study, model) or _NO_MODEL_WARNING
         rows.append([header[column], average[column], average[1], mean, deterministic, warning])
     return rows

@@ -1,5 +1,7 @@
 """A study's headline sheets: the margin table, its ratios, and what must be said beside them."""
 
+from collections.abc import Sequence
+
 from engine.profit.study import Study
 from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
 from xl.sheets import theme
@@ -42,7 +44,7 @@ def ratio_sheet(study: Study, stamp: Stamp) -> Sheet:
     note = "Each mean margin over the deterministic one. It says little where that is near 0."
     sheet = result_sheet("Ratios", "Ratios to the deterministic margin", note, stamp)
     _, *products, _, of_averages = margin_table(study)
-    rows = [
+    rows: list[list[object]] = [
         ["Product", *model_headers(study)],
         *(
             [name, *(ratio(mean, deterministic) for mean in means)]
@@ -58,10 +60,10 @@ def ratio_sheet(study: Study, stamp: Stamp) -> Sheet:
     return sheet
 
 
-def warning_sheet(study: Study, stamp: Stamp) -> Sheet:
-    note = "The products and models named here are shaded wherever their results appear."
+def warning_sheet(warnings: Sequence[str], stamp: Stamp) -> Sheet:
+    note = "The products and models named here are shaded in every table of results."
     sheet = result_sheet("Warnings", "Warnings", note, stamp)
-    rows = [["Warning"], *([text] for text in study.warnings or ["There are none."])]
+    rows = [["Warning"], *([text] for text in warnings or ["There are none."])]
     table = add_table(sheet, CONTENT_ROW, 0, rows)
     sheet.style(table.body, Style.WRAPPED)
     sheet.names["WarningTable"] = table

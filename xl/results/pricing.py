@@ -1,5 +1,7 @@
 """The result sheets of a pricing study."""
 
+from collections.abc import Sequence
+
 from engine.profit.study import Study
 from xl.results.chart_feeds import chart_feeds
 from xl.results.margins import MARGIN_TABLE, margin_sheet, ratio_sheet, warning_sheet
@@ -14,8 +16,11 @@ from xl.results.stamp import Stamp
 from xl.sheets.sheet import Sheet
 
 
-def study_sheets(study: Study, stamp: Stamp) -> list[Sheet]:
-    """The same sheets, names and top left corners for every study."""
+def study_sheets(study: Study, stamp: Stamp, notes: Sequence[str] = ()) -> list[Sheet]:
+    """The same sheets, names and top left corners for every study.
+
+    `notes` are further warnings, about how the inputs were read.
+    """
     margins, feeds = margin_sheet(study, stamp), chart_feeds(study, stamp)
     margins.charts.append(average_chart(study, feeds, margins))
     product_names = margins.names[MARGIN_TABLE].rows(1, -2).column(0)
@@ -27,6 +32,6 @@ def study_sheets(study: Study, stamp: Stamp) -> list[Sheet]:
         cashflow_sheet(study, stamp),
         *distribution_sheets(study, stamp),
         fund_sheet(study, stamp),
-        warning_sheet(study, stamp),
+        warning_sheet([*study.warnings, *notes], stamp),
         feeds.sheet,
     ]

@@ -1,5 +1,8 @@
 """A study's charts: the models' averages, and four for the product and model that one picks."""
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from engine.profit.study import Study
 from xl.results.chart_feeds import CHOSEN_MODEL, CHOSEN_PRODUCT, Feeds
 from xl.results.margins import AVERAGE_CHART_ROWS
@@ -22,17 +25,13 @@ _FAN_COLOURS = (theme.PALE_BLUE, theme.BLUE, theme.NAVY, theme.BLUE, theme.PALE_
 
 
 def average_chart(study: Study, feeds: Feeds, margins: Sheet) -> Chart:
-    # Left to itself, Excel cuts the bars off and makes small differences look large.
-    all_positive = (
-        min(study.mean_margins.mean(axis=0).min(), study.deterministic_margins.mean()) > 0
-    )
     return Chart(
         "column",
         "Models side by side: average profit margin of all products",
         margins.area(CONTENT_ROW, 0),
         _side_by_side(study, feeds.models, 1),
-        y_axis=Axis(number_format=theme.ROUGH_PERCENT, minimum=0 if all_positive else None),
-        width=1100,
+        y_axis=_margin_axis(study.mean_margins.mean(axis=0), study.deterministic_margins.mean()),
+        width=1125,
         height=AVERAGE_CHART_ROWS * ROW_PIXELS,
         gap=90,
     )
@@ -53,8 +52,8 @@ def chart_sheet(study: Study, stamp: Stamp, feeds: Feeds, products: Area) -> She
     margins = {label: feeds.picks.link(label) for label in ("Deterministic margin", "Mean margin")}
     formats = dict.fromkeys(margins, theme.PERCENT)
     sheet.style(add_labelled(sheet, CONTENT_ROW, 3, list(margins.items()), formats), Style.STRONG)
-    warning = add_paragraphs(sheet, chosen.bottom, [feeds.picks.link("Warning")], 6, Style.NOTE)
-    top = warning.bottom + 1
+    warnings = [feeds.picks.link(f"{subject} warning") for subject in ("Product", "Model")]
+    top = add_paragraphs(sheet, chosen.bottom, warnings, len(_COLUMN_WIDTHS)).bottom + 1
     corners = [sheet.area(row, column) for row in (top, top + _ROWS) for column in (0, 3)]
     sheet.charts += _detail_charts(study, feeds, corners)
     sheet.widths = dict(_COLUMN_WIDTHS)
@@ -87,7 +86,7 @@ def _detail_charts(study: Study, feeds: Feeds, corners: list[Area]) -> list[Char
             "Models",
             _side_by_side(study, feeds.models, 3),
             Axis(),
-            Axis("Profit margin", theme.ROUGH_PERCENT),
+            _margin_axis(study.mean_margins, study.deterministic_margins),
             gap=60,
         ),
         chart(
@@ -116,3 +115,9 @@ def _side_by_side(study: Study, models: Area, column: int) -> list[Series]:
         table_series(models, column, colour=theme.BLUE, labels=theme.PERCENT, marked=flagged),
         table_series(models, column + 1, colour=theme.RED, dashed=True, as_line=True),
     ]
+
+
+def _margin_axis(*margins: ArrayLike) -> Axis:
+    """From zero: left to itself, Excel cuts the bars off and makes small differences look large."""
+    all_positive = all(np.min(some) > 0 for some in margins)
+    return Axis("Profit margin", theme.ROUGH_PERCENT, minimum=0 if all_positive else None)

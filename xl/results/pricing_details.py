@@ -25,7 +25,7 @@ FUND_TABLE = "FundPercentileTable"
 # Every other column of these tables is an amount of money.
 _FORMATS = {
     "Profit margin": theme.PERCENT,
-    "IRR": theme.PERCENT,
+    "IRR": theme.RATE_OF_RETURN,
     "Payback year": theme.WHOLE,
     "Exhausted at step": theme.WHOLE,
     "Year": theme.WHOLE,

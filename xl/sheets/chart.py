@@ -120,7 +120,7 @@ def _axis(axis: Axis, gridlines: bool) -> dict[str, Any]:
     return {
         "name": axis.title or None,
         "name_font": _font(9),
-        "num_font": _font(9),
+        "num_font": _font(9) | {"rotation": 0},
         "num_format": axis.number_format,
         "min": axis.minimum,
         "interval_unit": axis.label_every,

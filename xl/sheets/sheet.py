@@ -61,11 +61,14 @@ class Sheet:
 
     `names` belong to the workbook; `local_names` to the sheet, and are copied with it. `frozen`
     counts the rows and the columns that stay in view, and that repeat on every printed page.
+    Each cell in `carried_on` lends its look to all the cells of its row that have none, which is
+    far quicker to write than a long row of empty cells.
     """
 
     name: str
     blocks: list[Block] = field(default_factory=list)
     looks: list[Look] = field(default_factory=list)
+    carried_on: list[Area] = field(default_factory=list)
     merged: list[Area] = field(default_factory=list)
     drop_downs: list[DropDown] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)

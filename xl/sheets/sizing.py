@@ -19,7 +19,7 @@ _LINE_POINTS = 13.0
 _WIDEST = 255.0
 _TALLEST = 409.0
 _PADDING = 2.5
-_HEADER_WIDTH = 14
+_HEADER_WIDTH = 10
 _PARAGRAPH_WIDTH = 90
 
 Place = tuple[int, int]
@@ -127,7 +127,7 @@ def _needed_width(values: list[Entry], cell_format: CellFormat) -> float:
     if numbers and cell_format.number_format != theme.GENERAL:
         numbers = [min(numbers), max(numbers)]
     lengths = [_number_width(number, cell_format.number_format) for number in numbers]
-    for value in values:
+    for value in set(values):
         if isinstance(value, date):
             lengths.append(len(theme.DATE))
         elif isinstance(value, str):
@@ -137,8 +137,8 @@ def _needed_width(values: list[Entry], cell_format: CellFormat) -> float:
 
 def _text_width(text: str, cell_format: CellFormat) -> float:
     if Style.HEADER in cell_format.styles:
-        longest_word = max(map(len, text.split()), default=0)
-        return max(longest_word + 0.5, min(len(text), _HEADER_WIDTH))
+        longest_word = max(map(len, re.split(r"\s|(?<=-)", text)))
+        return max(longest_word, min(len(text), _HEADER_WIDTH))
     if _wraps(cell_format):
         return min(len(text), _PARAGRAPH_WIDTH)
     return sum(2 if letter >= "\u2e80" else 1.25 if letter.isupper() else 1 for letter in text)

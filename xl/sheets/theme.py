@@ -26,6 +26,8 @@ FACTOR = "0.000000"
 PERCENT = "0.00%"
 FINE_PERCENT = "0.000%"
 ROUGH_PERCENT = "0.0%"
+# A product with next to no strain has an IRR in the millions.
+RATE_OF_RETURN = '[>10]">1000%";0.00%'
 WHOLE_PERCENT = "0%"
 TYPED_PERCENT = "0.00##%"  # Shows all the digits of a typed rate such as 0.125%.
 DATE = "yyyy-mm-dd"
@@ -59,7 +61,14 @@ STYLE_PROPERTIES: dict[Style, dict[str, Any]] = {
     Style.TITLE: {"bold": True, "font_size": 16, "font_color": NAVY},
     Style.NOTE: {"font_color": GREY},
     Style.HEADING: {"bold": True, "font_color": NAVY, "bg_color": _BAND},
-    Style.HEADER: {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY, "text_wrap": True},
+    Style.HEADER: {
+        "bold": True,
+        "font_color": "#FFFFFF",
+        "bg_color": NAVY,
+        "text_wrap": True,
+        "right": 1,
+        "right_color": GREY,
+    },
     Style.BODY: _RULED,
     Style.HELP: {**_RULED, "font_color": GREY, "font_size": 9, "text_wrap": True},
     Style.INPUT: {

@@ -14,7 +14,6 @@ from xl.sheets.sheet import DropDown, Entry, Formula, Sheet
 from xl.sheets.sizing import (
     DEFAULT_WIDTH,
     PLAIN,
-    ROW_POINTS,
     CellFormat,
     cell_formats,
     column_widths,
@@ -50,8 +49,10 @@ def _write_sheet(workbook: Any, sheet: Sheet, format_of: Callable[[CellFormat, b
     widths = column_widths(sheet, entries, formats)
     for column in range(max(widths, default=-1) + 1):
         worksheet.set_column(column, column, widths.get(column, DEFAULT_WIDTH))
-    for row, height in row_heights(sheet, entries, formats, widths).items():
-        worksheet.set_row(row, height)
+    heights = row_heights(sheet, entries, formats, widths)
+    of_rows = {at.top: format_of(formats[at.top, at.left], False) for at in sheet.carried_on}
+    for row in heights.keys() | of_rows.keys():
+        worksheet.set_row(row, heights.get(row), of_rows.get(row))
     for area in sheet.merged:
         worksheet.merge_range(*area.corners, "")
     for place, cell_format in formats.items():
@@ -104,7 +105,6 @@ def _validation(drop_down: DropDown) -> dict[str, Any]:
 
 def _set_view(worksheet: Any, sheet: Sheet) -> None:
     worksheet.hide_gridlines(2)
-    worksheet.set_default_row(ROW_POINTS)
     if any(sheet.frozen):
         worksheet.freeze_panes(*sheet.frozen)
     if sheet.tab_colour:

@@ -1,0 +1,103 @@
+import openpyxl
+import pytest
+
+from engine.errors import InputError
+from engine.profit.deterministic import profit_test
+from engine.profit.inputs import INPUTS
+from engine.profit.product import Product
+from engine.scenarios.presets import PRESETS
+from templates.pricing.product_sheet import product_sheet
+from templates.pricing.products import made_up_products
+from templates.workbooks import write_template
+from xl.blocks.product import read_product, read_products
+from xl.reading.cells import Cells
+from xl.reading.files import read_book
+from xl.runs.book import workbook_kind
+from xl.runs.job import RunOptions
+from xl.runs.pricing_inputs import read_pricing_inputs
+from xl.sheets.writer import write_workbook
+
+PRODUCTS = [product for product, _ in made_up_products()]
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    path = tmp_path_factory.mktemp("template") / "pricing.xlsx"
+    write_template("pricing", path)
+    return path
+
+
+@pytest.fixture(scope="module")
+def workbook(path):
+    return openpyxl.load_workbook(path)
+
+
+def product_range(page):
+    ((_, address),) = page.defined_names["Product"].destinations
+    return [[cell.value for cell in row] for row in page[address]]
+
+
+def test_a_run_reads_back_what_was_written(path):
+    book = read_book(path)
+    inputs = read_pricing_inputs([book], RunOptions())
+    assert workbook_kind(book) == "pricing"
+    assert inputs.products == PRODUCTS
+    assert inputs.models == list(PRESETS.values())
+    assert (inputs.settings.trials, inputs.settings.seed) == (5_000, 12_345)
+    assert inputs.notes == []
+
+
+def test_the_named_ranges_are_equally_wide_and_stack(workbook):
+    ranges = [product_range(page) for page in workbook.worksheets[3:]]
+    assert {len(rows[0]) for rows in ranges} == {121}
+    stacked = Cells.of([row for rows in ranges for row in rows], "VSTACK")
+    assert read_products(stacked) == PRODUCTS
+
+
+def test_a_product_sheet_offers_every_input_and_its_choices(workbook):
+    page = workbook.worksheets[3]
+    rows = {cell.value: cell.row for cell in page["D"]}
+    lists = {str(rule.sqref): rule.formula1 for rule in page.data_validations.dataValidation}
+    for spec in INPUTS:
+        row = rows[spec.label]
+        assert (page.cell(row, 1).value, page.cell(row, 2).value) == (spec.help, spec.unit)
+        assert page.cell(row, 5).font.color.rgb == "FF0000FF"
+        if spec.choices:
+            assert lists[f"E{row}"] == '"' + ",".join(map(str, spec.choices)) + '"'
+    assert page.row_dimensions[rows["Lapse"]].number_format.endswith("%")
+
+
+@pytest.mark.parametrize("mortality", [(0.01, 0.0, 0.03), "none", "Makeham 0.0002 3e-6 1.12"])
+def test_any_product_survives_its_sheet(tmp_path, mortality):
+    product = Product(
+        name="=1+1",
+        age=0,
+        term=120,
+        premium=range(1, 121),
+        allocation=0,
+        no_lapse_years=0,
+        mortality=mortality,
+        fund_growth=0,
+        risk_discount_rate=0,
+    )
+    write_workbook(tmp_path / "one.xlsx", [product_sheet("One", product, "Made up.")])
+    assert read_product(read_book(tmp_path / "one.xlsx").sheet("One")) == product
+
+
+def test_the_start_sheet_says_that_the_products_are_made_up(workbook):
+    assert workbook.sheetnames[:3] == ["Start", "Settings", "Models"]
+    assert any("made up" in str(cell.value) for cell in workbook["Start"]["A"])
+
+
+def test_the_made_up_products_differ_and_keep_their_funds():
+    tests = [profit_test(product) for product in PRODUCTS]
+    assert len({test.margin for test in tests}) == 20
+    assert [test.exhausted_at_step for test in tests] == [None] * 20
+    assert max(product.steps for product in PRODUCTS) == 240
+    assert {product.premium_frequency for product in PRODUCTS} == {"single", 1, 2, 4, 12}
+
+
+def test_an_unknown_template_is_refused_before_anything_is_written(tmp_path):
+    with pytest.raises(InputError, match="Did you mean 'pricing'"):
+        write_template("prcing", tmp_path / "book.xlsx")
+    assert not list(tmp_path.iterdir())
