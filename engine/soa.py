@@ -12,6 +12,8 @@ from engine.mortality import UNISEX, MortalityTable, RatesByAge
 # AM92, AF92, TM92 and TF92 list select rates by attained age, though nothing in their files
 # says so: the row for age x holds q[x], q[x-1]+1, ... The format otherwise uses age at entry.
 _BY_ATTAINED_AGE = frozenset({"2360", "2361", "2362", "2363"})
+# The extended 1975-80 tables list even their ultimate rates by entry age: q at x + 15 under x.
+_ULTIMATE_BY_ENTRY_AGE = frozenset({"3601", "3602", "3603", "3604"})
 # The format's codes for death rates. It also carries lapses, claims and improvement scales.
 _MORTALITY_CONTENT = frozenset({"1", "2", "3", "4", "57", "77", "78", "83", "84", "85"})
 
@@ -57,7 +59,10 @@ def _rates(root: ElementTree.Element) -> RatesByAge:
         raise InputError(f"'{name}' does not have a rate for every age")
     select: dict[tuple[int, int], float] = {}
     if len(tables) == 2:
-        by_attained_age = root.findtext("*/TableIdentity", "").strip() in _BY_ATTAINED_AGE
+        identity = root.findtext("*/TableIdentity", "").strip()
+        by_attained_age = identity in _BY_ATTAINED_AGE
+        if identity in _ULTIMATE_BY_ENTRY_AGE:
+            ultimate = {age + 15: rate for age, rate in ultimate.items()}
         first_duration = min(int(cell.get("t", "")) for cell in tables[0].iter("Y"))
         for row in tables[0].findall("Values/Axis"):
             for duration, rate in _values(row).items():

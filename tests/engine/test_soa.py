@@ -47,6 +47,13 @@ def test_2017_cso_is_indexed_by_issue_age():
 
 
 @needs_pymort
+@pytest.mark.parametrize("number", [3601, 3602, 3603, 3604])
+def test_the_extended_1975_80_tables_do_not_jump_after_the_select_period(number):
+    last_select, first_ultimate = soa_table(number).rates(45, "M", 16)[-2:]
+    assert 1 < first_ultimate / last_select < 1.3  # Read by attained age, it would be over 4.
+
+
+@needs_pymort
 def test_an_ultimate_table():
     # 1980 CSO male, age nearest birthday: 4.18 per mille at birth and 2.11 at 35, from memory.
     assert soa_table(42).rates(0, "M", 100)[[0, 35, 99]].tolist() == [0.00418, 0.00211, 1]

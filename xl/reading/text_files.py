@@ -8,7 +8,7 @@ from itertools import islice
 
 from engine.errors import InputError
 from xl.reading.cells import Cells
-from xl.reading.limits import check_extent
+from xl.reading.limits import MAX_CELLS, check_extent
 from xl.reading.numbers import readings
 from xl.reading.options import current_options
 from xl.reading.values import Value, clean_text
@@ -106,8 +106,9 @@ def _is_one_column(lines: list[str]) -> bool:
 
 
 def _split(text: str, delimiter: str) -> list[list[Value]]:
-    check_extent(max(text.count("\n"), text.count("\r")), 1)
-    check_extent(text.count(delimiter), 1)
+    fields_in_all = text.count(delimiter) + max(text.count("\n"), text.count("\r"))
+    if fields_in_all > MAX_CELLS:
+        raise InputError(f"the file has {fields_in_all:,} cells; the limit is {MAX_CELLS:,}")
     lines = io.StringIO(text, newline="")
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     rows: list[list[Value]] = []

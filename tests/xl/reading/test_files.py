@@ -112,6 +112,11 @@ def test_bad_files_get_a_message(tmp_path, name, data, message):
         read_book(tmp_path / name)
 
 
+def test_too_many_cells_are_refused_before_they_are_split():
+    with pytest.raises(InputError, match="20,000,001 cells"):
+        read_delimited("sep=,\n" + "," * limits.MAX_CELLS, "a")
+
+
 def test_a_folder_and_an_oversized_file_are_refused(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="folder"):
         read_book(tmp_path)
