@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from engine.profit.cashflows import cashflow_columns
 from engine.profit.stochastic import FUND_PERCENTILES, SimulationSummary
 from engine.profit.study import Study
+from engine.profit.trials import FUND_TRIALS
 from xl.catalogue import Rows
 from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
 from xl.sheets import theme
@@ -89,7 +90,10 @@ def distribution_sheets(study: Study, stamp: Stamp) -> list[Sheet]:
 
 
 def fund_sheet(study: Study, stamp: Stamp) -> Sheet:
-    note = "One policy's fund at each year's end. A star marks a model with Warnings."
+    note = (
+        f"One policy's fund at each year's end, from at most the first {FUND_TRIALS:,} trials. "
+        "A star marks a model with Warnings."
+    )
     sheet = result_sheet("Fund percentiles", "Percentiles of the fund", note, stamp)
     years = range(1, max(product.years for product in study.products) + 1)
     rows: Rows = [[*_KEYS, *(f"Year {year}" for year in years)]]

@@ -120,7 +120,8 @@ def _axis(axis: Axis, gridlines: bool) -> dict[str, Any]:
     return {
         "name": axis.title or None,
         "name_font": _font(9),
-        "num_font": _font(9) | {"rotation": 0},
+        # LibreOffice ignores the interval, and breaks crowded labels unless it may slant them.
+        "num_font": _font(9) | {"rotation": None if axis.label_every else 0},
         "num_format": axis.number_format,
         "min": axis.minimum,
         "interval_unit": axis.label_every,
