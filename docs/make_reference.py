@@ -16,9 +16,9 @@ def functions_page() -> str:
         "# Worksheet functions",
         "",
         'Each is also `unitlink call NAME ...` and `unitlink.call("NAME", ...)`. A *block* has a',
-        "label in its first column and values to the right; a *table* has one header row. Rates are",
-        "fractions. Arguments in brackets may be left out. The same arguments always give the same",
-        "result.",
+        "label in its first column and values to the right; a *table* has one header row. Rates",
+        "are fractions. Arguments in brackets may be left out. The same arguments always give the",
+        "same result.",
     ]
     for function in catalogue().values():
         lines += ["", f"## {function.name}", "", f"`{function.signature}`", "", function.help, ""]
@@ -42,7 +42,7 @@ def inputs_page() -> str:
         NOTICE,
         "# Product inputs",
         "",
-        "[The profit test](profit-test.md) says how a product is laid out and how each input is used.",
+        "[The profit test](profit-test.md) says how a product is laid out and its inputs are used.",
         "Rates are fractions: 0.05, or 5% in a cell.",
     ]
     for section, specs in groupby(INPUTS, key=lambda spec: spec.section):

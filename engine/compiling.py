@@ -9,8 +9,8 @@ from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# These two let loops vectorise without giving up NaN, infinity or the order of sums.
-_OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
+# Loops vectorise, and adding a constant 0 is free, yet NaN, infinity and the order of sums stay.
+_OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": {"contract", "nsz"}, "error_model": "numpy"}
 
 
 def kernel(function: Function) -> Function:

@@ -1,13 +1,13 @@
 """The summary statistics of a sample of trials."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from engine.arrays import Floats, Integers
 from engine.compiling import kernel
+from engine.percentiles import sorted_percentiles
 
 PERCENTILES = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.99, 0.995)
 CTE_LEVELS = (0.7, 0.9, 0.95, 0.99, 0.995)
@@ -66,15 +66,6 @@ def describe(sample: Floats) -> Distribution:
 
 
 _BIN_SHARES = np.linspace(0, 1, HISTOGRAM_BINS + 1)
-
-
-def sorted_percentiles(ordered: Floats, levels: Sequence[float]) -> Floats:
-    """Excel's PERCENTILE.INC along the last axis, which is already in order."""
-    last = ordered.shape[-1] - 1
-    ranks = np.multiply(levels, last)
-    lower = ranks.astype(np.int64)
-    below, above = ordered[..., lower], ordered[..., np.minimum(lower + 1, last)]
-    return below + (ranks - lower) * (above - below)
 
 
 @kernel

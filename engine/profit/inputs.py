@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from engine.input_table import Kind, declare, inputs_of
 from engine.mortality import Mortality
@@ -17,10 +18,10 @@ GREATER_OF_SUM_AND_FUND = "greater of sum assured and fund"
 
 # Upper limits are far above any real product, yet low enough to catch 5 typed for 5%.
 _MAX_AMOUNT = 1e18
-_GROWTH = {"low": -0.99, "high": 0.99, "by_year": True}
-_INTEREST = {"low": -0.5, "high": 0.99, "by_year": True}
-_SHARE = {"high": 1, "by_year": True}
-_AMOUNT = {"high": _MAX_AMOUNT, "by_year": True}
+_GROWTH: dict[str, Any] = {"low": -0.99, "high": 0.99, "by_year": True}
+_INTEREST: dict[str, Any] = {"low": -0.5, "high": 0.99, "by_year": True}
+_SHARE: dict[str, Any] = {"high": 1, "by_year": True}
+_AMOUNT: dict[str, Any] = {"high": _MAX_AMOUNT, "by_year": True}
 
 _policy = partial(declare, section="Policy")
 _premiums = partial(declare, section="Premiums")

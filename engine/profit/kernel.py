@@ -13,6 +13,9 @@ from engine.compiling import inlined, kernel
 from engine.profit.schedule import Schedule
 from engine.scenarios.source import BLOCK
 
+# How much of the step a record of the schedule needs; see `_detail_needed`.
+LEVEL_COVER, ORDINARY, FULL = range(3)
+
 
 class Flows(NamedTuple):
     """What happens in one step, for one policy in force at its start."""
@@ -59,57 +62,61 @@ def _smaller(a: float, b: float) -> float:
 
 
 @inlined
-def _death_benefit(step: Any, fund: float, floor: float) -> float:
-    return _larger(step.added_on_death + step.fund_multiple * fund, floor)
+def _death_strain(step: Any, fund: float, floor: float, detail: int) -> float:
+    """The death benefit less the fund."""
+    if detail == LEVEL_COVER:
+        return step.added_on_death
+    return _larger(step.added_on_death + (step.fund_multiple - 1.0) * fund, floor - fund)
 
 
 @inlined
-def project_step(step: Any, opening_fund: float, opening_arrears: float, growth: float) -> Flows:
-    """One step of one trial. `step` is a record of the schedule; `growth` is 1 + the return."""
+def project_step(
+    step: Any, opening_fund: float, opening_arrears: float, growth: float, detail: int = FULL
+) -> Flows:
+    """One step of one trial. `step` is a record of the schedule; `growth` is 1 + the return.
+
+    A constant `detail` below `FULL` compiles away terms that are zero in this step.
+    """
+    full = detail == FULL
+
     # Premiums buy units, and units pay the charges.
     available = opening_fund + step.credited
     after_fee = _larger(available - step.policy_fee, 0.0)
-    benefit_at_start = _death_benefit(step, after_fee, step.death_floor_at_start)
-    sum_at_risk = _larger(benefit_at_start - after_fee, 0.0)
+    sum_at_risk = _larger(_death_strain(step, after_fee, step.death_floor_at_start, detail), 0.0)
     cost_of_insurance = step.insurance_rate * sum_at_risk
-    start_charge = step.start_charge_rate * after_fee
+    start_charge = step.start_charge_rate * after_fee if full else 0.0
     due = step.policy_fee + cost_of_insurance + start_charge
-    owed = due + opening_arrears
+    owed = due + opening_arrears if full else due
     collected = _smaller(owed, available)
-    arrears = (owed - collected) * step.arrears_carried
-    exhausted = 1.0 if due > available + step.tolerated_shortfall else 0.0
+    arrears = (owed - collected) * step.arrears_carried if full else 0.0
+    covered = 0.0 if due - step.tolerated_shortfall > available else 1.0
 
     # The rest of the fund earns the step's return.
     invested = available - collected
     grown = invested * growth
     end_charge = step.end_charge_rate * grown
     fund = grown - end_charge
-    bonus = step.bonus_rate * fund
+    bonus = step.bonus_rate * fund if full else 0.0
     with_bonus = fund + bonus
-    withdrawal = step.withdrawal_rate * with_bonus
+    withdrawal = step.withdrawal_rate * with_bonus if full else 0.0
 
-    # Deaths come before surrenders. An exhausted policy ends with no claim.
-    lapse_rate = step.lapse_intercept + step.lapse_slope * fund
+    # Deaths come before surrenders. An exhausted policy, no longer covered, ends with no claim.
+    lapse_rate = step.lapse_intercept + (step.lapse_slope * fund if full else 0.0)
     lapse_rate = _smaller(_larger(lapse_rate, step.lapse_floor), step.lapse_cap)
-    covered = 1.0 - exhausted
     deaths = covered * step.death_rate
-    survivors = covered - deaths
-    surrenders = survivors * lapse_rate
-    stay = survivors - surrenders
+    surrenders = covered * ((1.0 - step.death_rate) * lapse_rate)
+    stay = covered * ((1.0 - step.death_rate) * (1.0 - lapse_rate))
 
-    death_benefit = _death_benefit(step, fund, step.death_floor_at_end)
-    maturity_top_up = _larger(step.matures * step.maturity_floor - with_bonus, 0.0)
-    death_cost = deaths * (death_benefit - fund + step.death_expense)
+    death_strain = _death_strain(step, fund, step.death_floor_at_end, detail)
+    maturity_top_up = _larger(step.matures * step.maturity_floor - with_bonus, 0.0) if full else 0.0
+    death_cost = deaths * (death_strain + step.death_expense)
     surrender_profit = surrenders * (step.surrender_charge * fund - step.surrender_expense)
+    paid_to_stayers = stay * (bonus + maturity_top_up) if full else 0.0
     fund_expense = step.fund_expense_rate * after_fee
     unallocated = step.premium + step.top_up - step.credited
     at_start = (unallocated - step.commission - step.fixed_expenses) + collected - fund_expense
     cash = (
-        at_start * step.accumulation
-        + end_charge
-        - death_cost
-        + surrender_profit
-        - stay * (bonus + maturity_top_up)
+        at_start * step.accumulation + end_charge - death_cost + surrender_profit - paid_to_stayers
     )
     profit = cash + step.reserve_at_start * step.accumulation - stay * step.reserve_at_end
 
@@ -126,11 +133,11 @@ def project_step(step: Any, opening_fund: float, opening_arrears: float, growth:
         bonus=bonus,
         withdrawal=withdrawal,
         fund=with_bonus - withdrawal,
-        exhausted=exhausted,
+        exhausted=1.0 - covered,
         deaths=deaths,
         surrenders=surrenders,
         stay=stay,
-        death_benefit=death_benefit,
+        death_benefit=fund + death_strain,
         maturity_top_up=maturity_top_up,
         expenses=step.fixed_expenses + fund_expense,
         interest=(at_start + step.reserve_at_start) * (step.accumulation - 1.0),
@@ -172,6 +179,31 @@ TOTALS = 3
 _NPV, _EPV_PREMIUMS, _EXHAUSTED, _FUND, _ARREARS, _IN_FORCE = range(0, 6 * BLOCK, BLOCK)
 
 
+@inlined
+def _detail_needed(step: Any) -> int:
+    is_year_end_event = step.bonus_rate or step.withdrawal_rate or step.matures
+    if is_year_end_event or step.start_charge_rate or step.arrears_carried or step.lapse_slope:
+        return FULL
+    has_floor = step.death_floor_at_start or step.death_floor_at_end
+    return ORDINARY if has_floor or step.fund_multiple != 1.0 else LEVEL_COVER
+
+
+@inlined
+def _advance_trials(step: Any, growth: Floats, t: int, state: Floats, detail: int) -> None:
+    premium_value = (step.premium + step.top_up) * step.discount_at_start
+    for lane in range(BLOCK):
+        fund, arrears = state[_FUND + lane], state[_ARREARS + lane]
+        flows = project_step(step, fund, arrears, growth[t, lane], detail)
+        in_force = state[_IN_FORCE + lane]
+        state[_NPV + lane] += in_force * step.discount_at_end * flows.profit
+        state[_EPV_PREMIUMS + lane] += in_force * premium_value
+        state[_EXHAUSTED + lane] += in_force * flows.exhausted
+        state[_IN_FORCE + lane] = in_force * flows.stay
+        state[_FUND + lane] = flows.fund
+        if detail == FULL:
+            state[_ARREARS + lane] = flows.arrears
+
+
 @kernel
 def project_trials(
     schedules: Schedule,
@@ -180,13 +212,17 @@ def project_trials(
     growth: Floats,
     totals: Floats,
     year_end_funds: Floats,
+    first_trial: int,
 ) -> None:
     """One block of trials, `growth[step, lane]`, for products whose schedules are joined.
 
-    Product i's steps stop before `ends[i]`. `totals[i, NPV]` receives its lanes' NPV before
-    initial expenses, and likewise `EPV_PREMIUMS` and `EXHAUSTED` (1 or 0). Unless it is empty,
-    `year_end_funds` receives a row for each year of each product, with 0 after an exhaustion.
+    Product i's steps stop before `ends[i]`. From `first_trial` on, `totals[i, NPV]` receives the
+    trials' NPV before initial expenses, and likewise `EPV_PREMIUMS` and `EXHAUSTED`, the share of
+    policies that ended so. `year_end_funds` receives a row for each year of each product, with 0
+    after an exhaustion. Either takes only the trials for which it has room.
     """
+    lanes = min(BLOCK, totals.shape[2] - first_trial)
+    fund_lanes = min(BLOCK, year_end_funds.shape[1] - first_trial)
     state = np.empty(6 * BLOCK)
     start = 0
     for product in range(len(ends)):
@@ -194,24 +230,20 @@ def project_trials(
             state[index] = 1.0 if index >= _IN_FORCE else 0.0
         for t in range(ends[product] - start):
             step = schedules[start + t]
-            premium_value = (step.premium + step.top_up) * step.discount_at_start
-            for lane in range(BLOCK):
-                flows = project_step(
-                    step, state[_FUND + lane], state[_ARREARS + lane], growth[t, lane]
-                )
-                in_force = state[_IN_FORCE + lane]
-                state[_NPV + lane] += in_force * flows.profit * step.discount_at_end
-                state[_EPV_PREMIUMS + lane] += in_force * premium_value
-                state[_EXHAUSTED + lane] += flows.exhausted if in_force > 0.0 else 0.0
-                state[_FUND + lane] = flows.fund
-                state[_ARREARS + lane] = flows.arrears
-                state[_IN_FORCE + lane] = in_force * flows.stay
-            if len(year_end_funds) and (t + 1) % steps_per_year == 0:
-                year = (start + t) // steps_per_year
-                for lane in range(BLOCK):
-                    still_open = 1.0 - state[_EXHAUSTED + lane]
-                    year_end_funds[year, lane] = state[_FUND + lane] * still_open
+            detail = _detail_needed(step)
+            # Each call has a constant of its own, and so a compiled loop of its own.
+            if detail == LEVEL_COVER:
+                _advance_trials(step, growth, t, state, LEVEL_COVER)
+            elif detail == ORDINARY:
+                _advance_trials(step, growth, t, state, ORDINARY)
+            else:
+                _advance_trials(step, growth, t, state, FULL)
+            if fund_lanes > 0 and (t + 1) % steps_per_year == 0:
+                funds = year_end_funds[(start + t) // steps_per_year, first_trial:]
+                for lane in range(fund_lanes):
+                    funds[lane] = 0.0 if state[_EXHAUSTED + lane] else state[_FUND + lane]
         for total in range(TOTALS):
-            for lane in range(BLOCK):
-                totals[product, total, lane] = state[total * BLOCK + lane]
+            kept = totals[product, total, first_trial:]
+            for lane in range(lanes):
+                kept[lane] = state[total * BLOCK + lane]
         start = ends[product]

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from engine.arrays import Floats
 from engine.errors import Fault, InputError
 from engine.profit.inputs import INPUT_BY_LABEL
-from engine.profit.kernel import FLOWS, project_path, zeroise
+from engine.profit.kernel import FLOWS, Flows, project_path, zeroise
 from engine.profit.product import Product
 from engine.profit.schedule import Schedule, build_schedule
 
@@ -19,7 +19,7 @@ def project(schedule: Schedule, growth: Floats | None = None) -> NDArray[Any]:
     """A record of `Flows` for each step; at the assumed growth unless `growth` is given."""
     if growth is None:
         growth = schedule["assumed_growth"]
-    flows = np.empty((len(schedule), len(FLOWS)))
+    flows = np.empty((len(schedule), len(Flows._fields)))
     project_path(schedule, np.array(growth), flows)
     return flows.view(FLOWS)[:, 0]
 

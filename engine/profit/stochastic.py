@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields
+from itertools import accumulate
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from engine.arrays import Floats
-from engine.distribution import Distribution, describe, sorted_percentiles
+from engine.distribution import Distribution, describe
 from engine.errors import InputError
 from engine.parallel import ordered_map
+from engine.percentiles import row_percentiles
 from engine.profit.kernel import EPV_PREMIUMS, EXHAUSTED, NPV
 from engine.profit.product import Product
 from engine.profit.trials import Batch, Progress, periods_needed, run_trials
@@ -90,16 +92,17 @@ def simulate_batch(
     outcome = run_trials(batch, model, trials, seed, keep_funds=True, progress=progress)
     flagged = (f"{count:,} of {trials:,} trials {flag}" for flag, count in outcome.flags.items())
     warnings = (*model.warnings(), *flagged)
+    year_ends = list(accumulate(product.years for product in batch.products))
 
     def summarise(index: int) -> Simulation:
-        product, totals, funds = batch.products[index], outcome.totals[index], outcome.funds[index]
+        product, totals = batch.products[index], outcome.totals[index]
+        funds = outcome.funds[year_ends[index] - product.years : year_ends[index]]
         if not np.isfinite(totals[NPV]).all():
             raise InputError(
                 f"{product.name} under {model.name}: in some trials the fund grows beyond any "
                 "number. Check the model's parameters, or lower its Return limit"
             )
         margins = totals[NPV] / totals[EPV_PREMIUMS]
-        funds.sort()
         return Simulation(
             product=product,
             model_name=model.name,
@@ -107,8 +110,8 @@ def simulate_batch(
             seed=seed,
             margin=describe(margins),
             npv=describe(totals[NPV]),
-            probability_fund_runs_out=np.count_nonzero(totals[EXHAUSTED]) / trials,
-            fund_percentiles=sorted_percentiles(funds, FUND_PERCENTILES),
+            probability_fund_runs_out=int(np.count_nonzero(totals[EXHAUSTED])) / trials,
+            fund_percentiles=row_percentiles(funds, FUND_PERCENTILES),
             warnings=warnings,
             trial_npvs=totals[NPV],
             trial_margins=margins,

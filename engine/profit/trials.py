@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -41,27 +41,35 @@ class Batch:
         self._schedules = np.concatenate(schedules).view(STEP)
         self._ends = np.cumsum([product.steps for product in products], dtype=np.int64)
         self._initial_expenses = np.array([[initial_expenses(product)] for product in products])
-        self.years = sum(product.years for product in products)
 
-    def project(
-        self, growth: Floats, periods_per_year: int, keep_funds: bool = False
-    ) -> tuple[Floats, Floats]:
-        """A block's `totals[product, total, lane]` and, if kept, its funds by year and lane."""
-        totals = np.empty((len(self.products), TOTALS, BLOCK))
-        funds = np.empty((self.years if keep_funds else 0, BLOCK))
+    def project(self, growth: Floats, periods_per_year: int, into: "Trials", first: int) -> None:
+        """Run one block of `growth[period, lane]` as the trials from number `first` on."""
         by_step = compound(growth, periods_per_year // self.steps_per_year)
-        project_trials(self._schedules, self._ends, self.steps_per_year, by_step, totals, funds)
-        totals[:, NPV] -= self._initial_expenses
-        return totals, funds
+        project_trials(
+            self._schedules,
+            self._ends,
+            self.steps_per_year,
+            by_step,
+            into.totals,
+            into.funds,
+            first,
+        )
+        into.totals[:, NPV, first : first + BLOCK] -= self._initial_expenses
+
+    def empty_trials(self, trials: int, fund_trials: int = 0) -> "Trials":
+        years = sum(product.years for product in self.products)
+        return Trials(
+            np.empty((len(self.products), TOTALS, trials)), np.empty((years, fund_trials))
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Trials:
-    """`totals[product, total, trial]`, each product's `funds[year, trial]`, and flags counted."""
+    """`totals[product, total, trial]`, `funds[year, trial]` product after product, and flags."""
 
     totals: Floats
-    funds: list[Floats]
-    flags: Counter[str]
+    funds: Floats
+    flags: Counter[str] = field(default_factory=Counter)
 
 
 def run_trials(
@@ -74,25 +82,16 @@ def run_trials(
 ) -> Trials:
     """`progress` hears how many product-trials each finished block adds."""
     periods = max(periods_needed(product, model) for product in batch.products)
-    totals = np.empty((len(batch.products), TOTALS, trials))
-    fund_trials = min(trials, FUND_TRIALS) if keep_funds else 0
-    funds = np.empty((batch.years, fund_trials))
+    outcome = batch.empty_trials(trials, min(trials, FUND_TRIALS) if keep_funds else 0)
 
     def run_block(first: int) -> tuple[int, dict[str, int]]:
         block = model.block(first // BLOCK, periods, seed)
-        lanes, fund_lanes = min(BLOCK, trials - first), min(BLOCK, fund_trials - first)
-        block_totals, block_funds = batch.project(
-            block.growth, model.periods_per_year, keep_funds=fund_lanes > 0
-        )
-        totals[:, :, first : first + lanes] = block_totals[:, :, :lanes]
-        if fund_lanes > 0:
-            funds[:, first : first + fund_lanes] = block_funds[:, :fund_lanes]
+        batch.project(block.growth, model.periods_per_year, outcome, first)
+        lanes = min(BLOCK, trials - first)
         return lanes, {flag: int(hit[:lanes].sum()) for flag, hit in block.flags.items()}
 
-    flags: Counter[str] = Counter()
-    for lanes, block_flags in ordered_map(run_block, range(0, trials, BLOCK)):
-        flags.update(block_flags)
+    for lanes, flags in ordered_map(run_block, range(0, trials, BLOCK)):
+        outcome.flags.update({flag: count for flag, count in flags.items() if count})
         if progress:
             progress(lanes * len(batch.products))
-    year_ends = np.cumsum([product.years for product in batch.products])
-    return Trials(totals, np.split(funds, year_ends[:-1]), +flags)
+    return outcome

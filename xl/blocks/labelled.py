@@ -47,7 +47,7 @@ def label_column(cells: Cells, known: Collection[str]) -> tuple[int, int]:
 
 
 def locate(cells: Cells, known: Collection[str]) -> Cells:
-    """The block within a sheet, a file or a range: from the labels rightwards, between the marks."""
+    """The block within a sheet, file or range: from the labels rightwards, between the marks."""
     column, _ = label_column(cells, known)
     keys = [label_key(cell) if isinstance(cell := row[column], str) else None for row in cells.rows]
     start, end = label_key(START_MARK), label_key(END_MARK)

@@ -1,7 +1,6 @@
 """The `model` and `models` arguments: presets' names, model blocks, or own scenarios."""
 
 from dataclasses import replace
-from itertools import count
 from typing import Any
 
 from engine.errors import Fault, Faults, InputError, located, suggestion
@@ -18,6 +17,7 @@ from xl.blocks.labelled import (
     naming_cells,
     split_stack,
 )
+from xl.blocks.names import with_distinct_names
 from xl.blocks.own_scenarios import read_own_scenarios
 from xl.catalogue import Rows
 from xl.reading.cells import Cells, label_key
@@ -108,15 +108,12 @@ def _stacked(stack: Cells) -> list[Cells]:
 
 def _read_each(parts: list[Cells]) -> list[ScenarioSource]:
     faults = Faults()
-    models: dict[str, ScenarioSource] = {}
+    models: list[ScenarioSource] = []
     for part in parts:
         with faults.gather():
-            model = _read_preset(part) if part.is_single else _read_block(part)
-            numbered = (model.name if n == 1 else f"{model.name} ({n})" for n in count(1))
-            name = next(name for name in numbered if label_key(name) not in models)
-            models[label_key(name)] = model if name == model.name else replace(model, name=name)
+            models.append(_read_preset(part) if part.is_single else _read_block(part))
     faults.raise_if_any()
-    return list(models.values())
+    return with_distinct_names(models)
 
 
 def _read_preset(cell: Cells) -> Model:

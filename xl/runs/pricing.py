@@ -24,7 +24,9 @@ class PricingJob:
         trials = " or ".join(sorted({f"{run.trials:,}" for run in result.simulations[0]}))
         title = f"Profit margins: deterministic, and the mean of {trials} trials"
         headline = Headline(title, margin_table(result), [".2%"])
-        return RunResult(study_sheets(result, stamp), headline, (*result.warnings, *inputs.notes))
+        return RunResult(
+            study_sheets(result, stamp, inputs.notes), headline, (*result.warnings, *inputs.notes)
+        )
 
 
 def prepare(books: Sequence[Book], options: RunOptions) -> PricingJob:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import count
 
 from engine.errors import Fault, Faults, InputError
 from engine.profit.product import Product
@@ -11,6 +10,7 @@ from engine.scenarios.source import ScenarioSource
 from xl.blocks.labelled import label_column
 from xl.blocks.model import read_models
 from xl.blocks.mortality import looks_like_mortality_table
+from xl.blocks.names import with_distinct_names
 from xl.blocks.product import looks_like_product, read_product, read_products
 from xl.blocks.settings import SETTINGS_SHEET, TRIAL_INPUTS, TrialSettings, read_settings
 from xl.reading.cells import Cells, label_key
@@ -44,8 +44,8 @@ def read_pricing_inputs(books: Sequence[Book], options: RunOptions) -> PricingIn
         place = "this sheet" if options.sheet else "any sheet"
         cause = f"there is no product on {place}: a product has labels such as Age and Premium"
         raise InputError(Fault(cause, where=options.sheet or books[0].name))
-    inputs.products = _with_distinct_names(inputs.products)
-    inputs.models = inputs.models or list(PRESETS.values())
+    inputs.products = with_distinct_names(inputs.products)
+    inputs.models = with_distinct_names(inputs.models or PRESETS.values())
     given = {"trials": options.trials, "seed": options.seed}
     inputs.settings = replace(inputs.settings, **{k: v for k, v in given.items() if v is not None})
     return inputs
@@ -86,13 +86,3 @@ def _joined(books: Sequence[Book]) -> Book:
     owners = {name: book for book in reversed(books) for name in book.sheet_names}
     name = ", ".join(book.name for book in books)
     return Book(name, list(owners), lambda sheet: owners[sheet].sheet(sheet))
-
-
-def _with_distinct_names(products: list[Product]) -> list[Product]:
-    """A copied sheet still has its original's Name."""
-    by_name: dict[str, Product] = {}
-    for product in products:
-        numbered = (product.name if n == 1 else f"{product.name} ({n})" for n in count(1))
-        name = next(name for name in numbered if name not in by_name)
-        by_name[name] = product if name == product.name else product.replace(name=name)
-    return list(by_name.values())

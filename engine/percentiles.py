@@ -1,0 +1,98 @@
+"""Percentiles as Excel's PERCENTILE.INC gives them."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from engine.arrays import Floats, Integers
+from engine.compiling import kernel
+
+_BUCKETS = 1024
+
+
+@lru_cache(maxsize=64)
+def _neighbours(count: int, levels: tuple[float, ...]) -> tuple[Integers, Floats]:
+    """The ranks just below the levels, then those just above, and the weights of the latter."""
+    exact = np.multiply(levels, count - 1)
+    lower = exact.astype(np.int64)
+    return np.append(lower, np.minimum(lower + 1, count - 1)), exact - lower
+
+
+def _between(neighbours: Floats, weights: Floats) -> Floats:
+    below, above = neighbours[..., : len(weights)], neighbours[..., len(weights) :]
+    return below + weights * (above - below)
+
+
+def sorted_percentiles(ordered: Floats, levels: Sequence[float]) -> Floats:
+    """Along the last axis, which is already in order."""
+    ranks, weights = _neighbours(ordered.shape[-1], tuple(levels))
+    return _between(ordered[..., ranks], weights)
+
+
+def row_percentiles(rows: Floats, levels: Sequence[float]) -> Floats:
+    """Exactly, for each row of values that are not negative. The rows are overwritten.
+
+    Sorting every year's funds would take longer than projecting them, so a histogram first finds
+    the few values that lie near a wanted rank, and only those are sorted.
+    """
+    ranks, weights = _neighbours(rows.shape[1], tuple(levels))
+    new_ranks = np.empty((len(rows), len(ranks)), np.int64)
+    kept = rows[:, : _keep_near_ranks(rows.view(np.int64), ranks, new_ranks)]
+    kept.sort()
+    return _between(kept[np.arange(len(rows))[:, None], new_ranks], weights)
+
+
+# The bits of floats that are not negative, read as integers, have the floats' order.
+_INFINITY_BITS = int(np.array(np.inf).view(np.int64))
+
+
+@kernel
+def _keep_near_ranks(rows: Integers, ranks: Integers, new_ranks: Integers) -> int:
+    """Move each row's candidates to its front, and give the ranks that they have among these.
+
+    Returns the most candidates in a row; shorter rows are filled up to that with infinity.
+    """
+    size = rows.shape[1]
+    buckets = np.empty(size, np.uint16)
+    counts = np.empty(_BUCKETS, np.int32)
+    wanted = np.empty(_BUCKETS, np.uint8)
+    lengths = np.empty(len(rows), np.int64)
+    longest = 0
+    for index in range(len(rows)):
+        row = rows[index]
+        lowest, highest = _INFINITY_BITS, 0
+        for i in range(size):
+            lowest = min(lowest, row[i] if row[i] > 0 else _INFINITY_BITS)
+            highest = max(highest, row[i])
+        shift = 0
+        while (highest - lowest) >> shift >= _BUCKETS:
+            shift += 1
+        for i in range(size):
+            buckets[i] = (max(row[i], lowest) - lowest) >> shift
+        for bucket in range(_BUCKETS):
+            counts[bucket] = 0
+        for i in range(size):
+            counts[buckets[i]] += 1
+
+        passed = dropped = 0
+        for bucket in range(_BUCKETS):
+            wanted[bucket] = 0
+            for k in range(len(ranks)):
+                if passed <= ranks[k] < passed + counts[bucket]:
+                    wanted[bucket] = 1
+                    new_ranks[index, k] = ranks[k] - dropped
+            passed += counts[bucket]
+            dropped += 0 if wanted[bucket] else counts[bucket]
+
+        length = 0
+        for i in range(size):
+            if wanted[buckets[i]]:
+                row[length] = row[i]
+                length += 1
+        lengths[index] = length
+        longest = max(longest, length)
+    for index in range(len(rows)):
+        for i in range(lengths[index], longest):
+            rows[index, i] = _INFINITY_BITS
+    return longest
