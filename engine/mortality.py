@@ -34,7 +34,7 @@ def _check_probabilities(rates: tuple[float, ...]) -> None:
 
 @dataclass(frozen=True)
 class RatesByAge:
-    """`ultimate[i]` is q at age `first_age` + i; `select[x]` is q by policy year from entry at x."""
+    """`ultimate[i]` is q at age `first_age` + i; `select[x]` is q by year from entry at x."""
 
     first_age: int
     ultimate: tuple[float, ...]

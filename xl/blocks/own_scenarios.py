@@ -43,7 +43,7 @@ def numbers_of(cells: Cells, label: str) -> Floats:
     for index, row in enumerate(cells.rows):
         with faults.gather(label):
             if set(map(type, row)) == {float}:
-                numbers[index] = row
+                numbers[index] = np.array(row)
             elif None in row:
                 raise cells.error(index, row.index(None), "is empty, but every cell needs a number")
             else:
