@@ -1,24 +1,26 @@
 """The workbooks that `unitlink new` can write."""
 
-from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 
 from engine.errors import InputError, suggestion
-from templates.pricing.workbook import pricing_sheets
-from xl.sheets.sheet import Sheet
 from xl.sheets.writer import write_workbook
 
-TEMPLATES: dict[str, Callable[[], list[Sheet]]] = {
-    "pricing": pricing_sheets,
+# Each module has a function `sheets()`.
+TEMPLATES = {
+    "pricing": "templates.pricing.workbook",
+    "participation": "templates.participation",
+    "policy-value": "templates.policy_value",
+    "market": "templates.market.workbook",
 }
 
 
 def write_template(name: str, path: Path | str) -> None:
     """Write the workbook called `name` at `path`, which callers take from `xl.saving.saving`."""
-    sheets = TEMPLATES.get(name.casefold())
-    if sheets is None:
+    module = TEMPLATES.get(name.casefold())
+    if module is None:
         raise InputError(
             f"there is no template '{name}'. The templates are: {', '.join(TEMPLATES)}."
             f"{suggestion(name, TEMPLATES)}"
         )
-    write_workbook(path, sheets())
+    write_workbook(path, import_module(module).sheets())

@@ -14,6 +14,7 @@ class Purpose(IntEnum):
 
     NORMAL = 0
     CHI_SQUARE = 1
+    MARKET_CALL = 2
 
 
 def stream(seed: int, block: int, purpose: Purpose) -> np.random.Generator:

@@ -32,7 +32,7 @@ _MODELS_SOURCE = (
 )
 
 
-def pricing_sheets() -> list[Sheet]:
+def sheets() -> list[Sheet]:
     sheets = [
         start_sheet(
             "pricing",

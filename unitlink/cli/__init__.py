@@ -8,7 +8,7 @@ import typer
 
 from engine import __version__
 from engine.errors import InputError
-from unitlink.cli import functions, workbooks
+from unitlink.cli import functions, run, workbooks
 
 app = typer.Typer(
     add_completion=False,
@@ -19,7 +19,7 @@ app = typer.Typer(
 )
 app.command()(workbooks.demo)
 app.command()(workbooks.new)
-app.command()(workbooks.run)
+app.command()(run.run)
 # A negative number is an argument, not an option.
 app.command(context_settings={"ignore_unknown_options": True})(functions.call)
 app.command()(functions.functions)

@@ -1,10 +1,21 @@
-"""What a workbook says of itself on its first sheet: its kind and its format version."""
+"""What a workbook says of itself: its kind, its format version, and which sheets to pass over."""
 
 from xl.reading.cells import Cells, label_key
 from xl.reading.files import Book
 
 FORMAT_VERSION = 1
 START_SHEET = "Start"
+# A sheet with this sentence near its top is passed over in the search for products and models.
+NOT_PRICED = "Run passes over this sheet."
+_TOP_ROWS = 10
+
+
+def is_passed_over(cells: Cells) -> bool:
+    return any(
+        isinstance(cell, str) and NOT_PRICED in cell
+        for row in cells.rows[:_TOP_ROWS]
+        for cell in row
+    )
 
 
 def workbook_kind(book: Book) -> str | None:

@@ -16,6 +16,7 @@ Progress = Callable[[float], None]
 class RunOptions:
     """Choices made outside the workbook, which override it. `sheet` picks one product."""
 
+    action: str = "run"
     trials: int | None = None
     seed: int | None = None
     sheet: str | None = None

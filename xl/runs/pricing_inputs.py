@@ -16,7 +16,7 @@ from xl.blocks.settings import SETTINGS_SHEET, TRIAL_INPUTS, TrialSettings, read
 from xl.reading.cells import Cells, label_key
 from xl.reading.files import Book
 from xl.results.stamp import is_result_sheet
-from xl.runs.book import START_SHEET
+from xl.runs.book import START_SHEET, is_passed_over
 from xl.runs.job import RunOptions
 
 MODELS_SHEET = "Models"
@@ -55,7 +55,7 @@ def _read_sheet(
     inputs: PricingInputs, book: Book, name: str, tables: Book, options: RunOptions
 ) -> None:
     cells, key = book.sheet(name), label_key(name)
-    if cells.is_blank or is_result_sheet(cells):
+    if cells.is_blank or is_result_sheet(cells) or is_passed_over(cells):
         return
     if looks_like_product(cells):
         if options.sheet in (None, name):

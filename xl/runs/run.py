@@ -12,6 +12,14 @@ from xl.runs.job import Job, Progress, RunOptions, RunResult
 # Each kind of workbook, and the module whose `prepare` reads it. Only the one needed is imported.
 RUNS = {
     "pricing": "xl.runs.pricing",
+    "participation": "xl.runs.participation",
+    "policy-value": "xl.runs.policy_value",
+    "market": "xl.runs.market",
+}
+# What else a button or `unitlink run` can do with a workbook, and the module that does it.
+ACTIONS = {
+    "fit": "xl.runs.fit",
+    "reconcile": "xl.runs.reconcile",
 }
 
 
@@ -26,7 +34,8 @@ def prepare(books: Sequence[Book], options: RunOptions) -> Job:
     if kind not in RUNS:
         cause = f"expected {' or '.join(RUNS)} on the Start sheet, found '{kind}'"
         raise InputError(Fault(cause, "Workbook", where=kinds[kind].name))
-    return importlib.import_module(RUNS[kind]).prepare(books, options)
+    module = RUNS[kind] if options.action == "run" else ACTIONS[options.action]
+    return importlib.import_module(module).prepare(books, options)
 
 
 def run(

@@ -55,6 +55,24 @@ class DropDown:
     strict: bool = True
 
 
+@dataclass(frozen=True)
+class Spill:
+    """A formula at the area's first cell, whose result `rows` fills the area."""
+
+    area: Area
+    text: str
+    rows: list[list[Entry]]
+
+
+@dataclass(frozen=True)
+class Button:
+    """`action` is `run`, another of the run's actions, or a macro's name."""
+
+    at: Area
+    caption: str
+    action: str
+
+
 @dataclass
 class Sheet:
     """Columns fit their values and `least_widths`, unless `widths` fixes them (in characters).
@@ -71,6 +89,8 @@ class Sheet:
     carried_on: list[Area] = field(default_factory=list)
     merged: list[Area] = field(default_factory=list)
     drop_downs: list[DropDown] = field(default_factory=list)
+    spills: list[Spill] = field(default_factory=list)
+    buttons: list[Button] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
     names: dict[str, Area] = field(default_factory=dict)
     local_names: dict[str, Area] = field(default_factory=dict)
