@@ -1,0 +1,1 @@
+"""What guarantees cost: participation rates of indexed contracts, and policy values."""
