@@ -1,6 +1,7 @@
 """A rectangle on a sheet, and how a formula refers to it."""
 
 from dataclasses import dataclass, replace
+from itertools import product
 
 from xl.reading.cells import column_letters
 
@@ -27,6 +28,11 @@ class Area:
     def corners(self) -> tuple[int, int, int, int]:
         """First row, first column, last row, last column."""
         return self.top, self.left, self.bottom - 1, self.right - 1
+
+    @property
+    def places(self) -> list[tuple[int, int]]:
+        """The row and column of every cell, row by row."""
+        return list(product(range(self.top, self.bottom), range(self.left, self.right)))
 
     @property
     def address(self) -> str:

@@ -1,6 +1,7 @@
 """A sheet as plain data. Values and looks are kept apart, so either can be written alone."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -72,6 +73,15 @@ class Button:
     caption: str
     action: str
 
+    @property
+    def macro(self) -> str:
+        return macro_name(self.action)
+
+
+def macro_name(action: str) -> str:
+    """What Excel calls an action: `UnitlinkAddProduct` for `add-product`."""
+    return "Unitlink" + "".join(word.title() for word in re.split(r"[-_ ]", action))
+
 
 @dataclass
 class Sheet:
@@ -112,22 +122,32 @@ class Sheet:
 
     def put(self, top: int, left: int, rows: Sequence[Sequence[object]], *styles: Style) -> Area:
         """Add a block. Short rows are padded; NaN and infinity become `NOT_AVAILABLE`."""
-        area = self.area(top, left, len(rows), max(map(len, rows), default=0))
-        padded = [[*map(_entry, row), *[None] * (area.width - len(row))] for row in rows]
-        self.blocks.append(Block(area, padded))
+        block = self._block(top, left, rows)
+        self.blocks.append(block)
         if styles:
-            self.style(area, *styles)
-        return area
+            self.style(block.area, *styles)
+        return block.area
+
+    def spill(self, top: int, left: int, text: str, rows: Sequence[Sequence[object]]) -> Area:
+        """Add a formula whose result is `rows`."""
+        block = self._block(top, left, rows)
+        self.spills.append(Spill(block.area, text, block.rows))
+        return block.area
+
+    def _block(self, top: int, left: int, rows: Sequence[Sequence[object]]) -> Block:
+        area = self.area(top, left, len(rows), max(map(len, rows), default=0))
+        return Block(area, [[*map(_entry, row), *[None] * (area.width - len(row))] for row in rows])
 
     def style(self, area: Area, *styles: Style, number_format: str | None = None) -> None:
         """Layer styles, and set a number format, over what the area has already."""
         self.looks.append(Look(area, styles, number_format))
 
     def entries(self) -> dict[tuple[int, int], Entry]:
-        """Every cell that holds something, by row and column."""
+        """Every cell that holds something, by row and column. A spill gives its values."""
+        blocks: list[Block | Spill] = [*self.blocks, *self.spills]
         return {
             (row, column): entry
-            for block in self.blocks
+            for block in blocks
             for row, entries in enumerate(block.rows, block.area.top)
             for column, entry in enumerate(entries, block.area.left)
             if entry is not None

@@ -21,11 +21,17 @@ from xl.sheets.sizing import (
 )
 
 _A4 = 9
+_BUTTON_PIXELS = 96
 _LONGEST_LIST = 255
 
 
-def write_workbook(path: Path | str, sheets: Sequence[Sheet]) -> None:
-    """Write an .xlsx file at `path`, which callers take from `xl.saving.saving`."""
+def write_workbook(
+    path: Path | str, sheets: Sequence[Sheet], vba_project: bytes | None = None
+) -> None:
+    """Write a workbook at `path`, which callers take from `xl.saving.saving`.
+
+    With a VBA project it is an .xlsm file; without one, an .xlsx file that has no buttons.
+    """
     import xlsxwriter
 
     font = {"font_name": theme.FONT, "font_size": theme.FONT_SIZE}
@@ -39,6 +45,8 @@ def write_workbook(path: Path | str, sheets: Sequence[Sheet]) -> None:
 
     for sheet in sheets:
         _write_sheet(workbook, sheet, format_of)
+    if vba_project is not None:
+        _add_macros(workbook, sheets, vba_project)
     workbook.close()
     Path(path).write_bytes(content.getvalue())
 
@@ -55,6 +63,15 @@ def _write_sheet(workbook: Any, sheet: Sheet, format_of: Callable[[CellFormat, b
         worksheet.set_row(row, heights.get(row), of_rows.get(row))
     for area in sheet.merged:
         worksheet.merge_range(*area.corners, "")
+    for spill in sheet.spills:
+        anchor = spill.area.top, spill.area.left
+        look = format_of(formats.get(anchor, PLAIN), False)
+        first = entries.pop(anchor, "")
+        worksheet.write_dynamic_array_formula(*spill.area.corners, spill.text, look, first)
+        formats.pop(anchor, None)
+        # XlsxWriter has filled the rest of the area with zeros, which would be false.
+        for place in spill.area.places[1:]:
+            worksheet.table[place[0]].pop(place[1], None)
     for place, cell_format in formats.items():
         if place not in entries:
             worksheet.write_blank(*place, None, format_of(cell_format, False))
@@ -74,6 +91,21 @@ def _write_sheet(workbook: Any, sheet: Sheet, format_of: Callable[[CellFormat, b
         workbook.define_name(f"{quoted(sheet.name)}!{name}", f"={area.reference}")
     _set_view(worksheet, sheet)
     _set_page(worksheet, sheet)
+
+
+def _add_macros(workbook: Any, sheets: Sequence[Sheet], vba_project: bytes) -> None:
+    workbook.add_vba_project(BytesIO(vba_project), is_stream=True)
+    workbook.set_vba_name("ThisWorkbook")
+    for number, (sheet, worksheet) in enumerate(zip(sheets, workbook.worksheets(), strict=True), 1):
+        worksheet.set_vba_name(f"Sheet{number}")
+        for button in sheet.buttons:
+            options = {
+                "macro": button.macro,
+                "caption": button.caption,
+                "width": max(_BUTTON_PIXELS, 7 * len(button.caption) + 16),
+                "height": ROW_PIXELS * button.at.height,
+            }
+            worksheet.insert_button(button.at.top, button.at.left, options)
 
 
 def _write_entry(worksheet: Any, row: int, column: int, entry: Entry, cell_format: Any) -> None:
@@ -122,6 +154,7 @@ def _set_page(worksheet: Any, sheet: Sheet) -> None:
         worksheet.repeat_rows(0, sheet.frozen[0] - 1)
     if sheet.printed_columns:
         areas = [block.area for block in sheet.blocks] + [look.area for look in sheet.looks]
+        areas += [spill.area for spill in sheet.spills]
         chart_rows = [chart.at.top + chart.height // ROW_PIXELS + 1 for chart in sheet.charts]
         bottom = max([area.bottom for area in areas] + chart_rows)
         worksheet.print_area(0, 0, bottom - 1, sheet.printed_columns - 1)
