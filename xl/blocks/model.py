@@ -19,6 +19,7 @@ from xl.blocks.labelled import (
 )
 from xl.blocks.names import with_distinct_names
 from xl.blocks.own_scenarios import read_own_scenarios
+from xl.blocks.strategy import STRATEGY_LABELS, with_strategy
 from xl.catalogue import Rows
 from xl.reading.cells import Cells, label_key
 
@@ -40,6 +41,7 @@ FIT_STATISTICS = (
 _FIELDS = {row.label: row.field for row in MODEL_INPUTS}
 _TEXT_FIELDS = ("kind", "name", "distribution")
 MODEL_LABELS = {label_key(label): label for label in (*_FIELDS, *PARAMETER_ALIASES)}
+MODEL_LABELS |= STRATEGY_LABELS
 
 
 def read_model(cells: Cells) -> ScenarioSource:
@@ -126,11 +128,12 @@ def _read_preset(cell: Cells) -> Model:
         return preset(cell.text())
 
 
-def _read_block(block: Cells) -> Model:
+def _read_block(block: Cells) -> ScenarioSource:
     faults = Faults()
     statistics = _statistics_in(block)
     rows = labelled_rows(block, MODEL_LABELS | statistics, faults, statistics.values())
-    rows = [row for row in rows if row.label not in statistics.values()]
+    strategy = [row for row in rows if row.label in STRATEGY_LABELS.values()]
+    rows = [row for row in rows if row.label not in statistics.values() and row not in strategy]
     with faults.gather(), naming_cells(block, rows):
         given = _starting_point(rows)
         rows = _with_our_names(rows, given["kind"], faults)
@@ -142,7 +145,7 @@ def _read_block(block: Cells) -> Model:
             # What could not be read is reported already, and is not missing as well.
             faults.extend(fault for fault in error.faults if fault.label not in unread)
     faults.raise_if_any()
-    return model
+    return with_strategy(model, strategy)
 
 
 def _statistics_in(block: Cells) -> dict[str, str]:

@@ -14,12 +14,16 @@ Progress = Callable[[float], None]
 
 @dataclass(frozen=True)
 class RunOptions:
-    """Choices made outside the workbook, which override it. `sheet` picks one product."""
+    """Choices made outside the workbook, which override it.
+
+    `sheet` picks one product. `fit` prices on models fitted to the history.
+    """
 
     action: str = "run"
     trials: int | None = None
     seed: int | None = None
     sheet: str | None = None
+    fit: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Scenario models fitted to a history of returns."""
