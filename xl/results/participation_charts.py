@@ -1,0 +1,76 @@
+"""Each grid as a line chart of participation against age, beside a chart of the designs."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.guarantees.indexed_contract import DESIGNS
+from engine.guarantees.participation_study import ParticipationBasis, ParticipationCase
+from xl.catalogue import Rows
+from xl.results.participation import guarantee_headers
+from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
+from xl.sheets import theme
+from xl.sheets.chart import ROW_PIXELS, Axis, Chart, table_series
+from xl.sheets.layout import add_table
+from xl.sheets.sheet import Sheet
+from xl.sheets.theme import Style
+from xl.tables import percent
+
+_ROWS = 16
+_HEIGHT = _ROWS * ROW_PIXELS - 8
+_COLUMN_WIDTH = 86  # Characters: a chart and a margin.
+_MOST_SERIES = 255  # Excel's limit.
+_SEXES = {"M": "male", "F": "female"}
+
+
+def chart_sheets(
+    basis: ParticipationBasis, cases: Sequence[ParticipationCase], stamp: Stamp
+) -> tuple[Sheet, Sheet]:
+    """The charts, and the sheet that they read. Excel would draw a reason's text as 0."""
+    note = "For each fund, risk-free rate and sex. Where there is no rate, nothing is drawn."
+    charts = result_sheet("Participation charts", "Participation by age and design", note, stamp)
+    note = "What the charts draw: the rates, with an empty cell where there is none."
+    data = result_sheet("Participation chart data", "Chart data", note, stamp)
+    charts.widths = dict.fromkeys(range(2), _COLUMN_WIDTH)
+    charts.landscape = False
+    by_age = np.argsort(basis.ages)
+    ages = [basis.ages[index] for index in by_age]
+    guarantees = list(map(percent, basis.guarantee_rates))
+    top = CONTENT_ROW
+    for index, case in enumerate(cases):
+        name = f"{case.fund}, {_SEXES[case.sex]}, risk-free {percent(case.contract.risk_free)}"
+        lines = _drawn(["Age", *guarantee_headers(basis)], ages, case.grid.rates[by_age])
+        rates = np.column_stack([case.by_design[design].rates[0] for design in DESIGNS])
+        bars = _drawn(["Guarantee rate", *map(str.capitalize, DESIGNS)], guarantees, rates)
+        parts = (
+            ("line", name, lines, _lowest(case.grid.rates)),
+            ("column", f"{name}: designs at age {basis.comparison_age}", bars, 0.0),
+        )
+        for column, (kind, title, rows, lowest) in enumerate(parts):
+            heading = data.put(top, 0, [[title]], Style.NOTE)
+            table = add_table(data, top + 1, 0, rows, [theme.GENERAL, theme.PERCENT])
+            top = table.bottom + 1
+            chart = Chart(
+                ("curve" if len(ages) > 1 else "points") if kind == "line" else "column",
+                heading,
+                charts.area(CONTENT_ROW + index * _ROWS, column),
+                [table_series(table, n) for n in range(1, table.width)][:_MOST_SERIES],
+                Axis(rows[0][0], minimum=ages[0] // 10 * 10 if kind == "line" else None),
+                Axis("Participation", theme.WHOLE_PERCENT, lowest),
+                height=_HEIGHT,
+            )
+            charts.charts.append(chart)
+    data.widths = dict.fromkeys(range(1 + max(len(DESIGNS), len(guarantees))), 17)
+    return charts, data
+
+
+def _drawn(header: list[str], keys: Sequence[object], rates: Floats) -> Rows:
+    rows = [[None if math.isnan(rate) else rate for rate in row] for row in rates.tolist()]
+    return [header, *([key, *row] for key, row in zip(keys, rows, strict=True))]
+
+
+def _lowest(rates: Floats) -> float:
+    solved = rates[~np.isnan(rates)]
+    return math.floor(10 * solved.min()) / 10 if solved.size else 0.0
