@@ -1,11 +1,15 @@
 """The numba settings that every kernel shares."""
 
+import inspect
+import linecache
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.dispatcher import Dispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -16,13 +20,25 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": {"contract", "nsz"}, "err
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep it on disk for the next process.
 
-    numba watches only the kernel's own file, so a kernel and the `inlined` functions that it
-    calls belong in one file.
+    numba watches only the kernel's own file, and names the cache after the function. So that name
+    gets a digest of the other files from which the module has imported compiled functions.
     """
+    if others := sorted(_compiled_from(function, set()) - {inspect.getfile(function)}):
+        sources = "".join(line for path in others for line in linecache.getlines(path))
+        function.__qualname__ += f"_{zlib.crc32(sources.encode()):08x}"
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # No folder is writable, so each process compiles afresh.
         return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def _compiled_from(function: Callable[..., Any], files: set[str]) -> set[str]:
+    """Adds to `files` that of `function`, and those of the compiled functions that it can see."""
+    files.add(inspect.getfile(function))
+    for value in list(function.__globals__.values()):
+        if isinstance(value, Dispatcher) and inspect.getfile(value.py_func) not in files:
+            _compiled_from(value.py_func, files)
+    return files
 
 
 def inlined(function: Function) -> Function:

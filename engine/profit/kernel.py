@@ -13,7 +13,7 @@ from engine.compiling import inlined, kernel
 from engine.profit.schedule import Schedule
 from engine.scenarios.source import BLOCK
 
-# How much of the step a record of the schedule needs; see `_detail_needed`.
+# How much of the step a record of the schedule needs; see `detail_needed`.
 LEVEL_COVER, ORDINARY, FULL = range(3)
 
 
@@ -180,7 +180,7 @@ _NPV, _EPV_PREMIUMS, _EXHAUSTED, _FUND, _ARREARS, _IN_FORCE = range(0, 6 * BLOCK
 
 
 @inlined
-def _detail_needed(step: Any) -> int:
+def detail_needed(step: Any) -> int:
     is_year_end_event = step.bonus_rate or step.withdrawal_rate or step.matures
     if is_year_end_event or step.start_charge_rate or step.arrears_carried or step.lapse_slope:
         return FULL
@@ -230,7 +230,7 @@ def project_trials(
             state[index] = 1.0 if index >= _IN_FORCE else 0.0
         for t in range(ends[product] - start):
             step = schedules[start + t]
-            detail = _detail_needed(step)
+            detail = detail_needed(step)
             # Each call has a constant of its own, and so a compiled loop of its own.
             if detail == LEVEL_COVER:
                 _advance_trials(step, growth, t, state, LEVEL_COVER)

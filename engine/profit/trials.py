@@ -84,14 +84,36 @@ def run_trials(
     periods = max(periods_needed(product, model) for product in batch.products)
     outcome = batch.empty_trials(trials, min(trials, FUND_TRIALS) if keep_funds else 0)
 
+    def project(growth: Floats, first: int) -> None:
+        batch.project(growth, model.periods_per_year, outcome, first)
+
+    report = (lambda lanes: progress(lanes * len(batch.products))) if progress else None
+    outcome.flags.update(run_blocks(model, trials, periods, seed, project, report))
+    return outcome
+
+
+def run_blocks(
+    model: ScenarioSource,
+    trials: int,
+    periods: int,
+    seed: int,
+    work: Callable[[Floats, int], None],
+    progress: Progress | None = None,
+) -> Counter[str]:
+    """Give `work` each block's growth and first trial, on any thread, and count flagged trials.
+
+    `progress` hears how many trials each finished block adds.
+    """
+
     def run_block(first: int) -> tuple[int, dict[str, int]]:
         block = model.block(first // BLOCK, periods, seed)
-        batch.project(block.growth, model.periods_per_year, outcome, first)
+        work(block.growth, first)
         lanes = min(BLOCK, trials - first)
         return lanes, {flag: int(hit[:lanes].sum()) for flag, hit in block.flags.items()}
 
+    flagged: Counter[str] = Counter()
     for lanes, flags in ordered_map(run_block, range(0, trials, BLOCK)):
-        outcome.flags.update({flag: count for flag, count in flags.items() if count})
+        flagged.update({flag: count for flag, count in flags.items() if count})
         if progress:
-            progress(lanes * len(batch.products))
-    return outcome
+            progress(lanes)
+    return flagged

@@ -1,0 +1,131 @@
+"""What a policy is worth to its holder: the mean present value of all that it pays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.distribution import Distribution, describe
+from engine.guarantees import policy_value_kernel as rows
+from engine.guarantees.policy_value_basis import Basis, neutrality, run_warnings
+from engine.percentiles import row_percentiles
+from engine.profit.product import Product
+from engine.profit.stochastic import FUND_PERCENTILES, checked_trials
+from engine.profit.trials import FUND_TRIALS, Progress, periods_needed, run_blocks
+from engine.scenarios.presets import preset
+from engine.scenarios.source import BLOCK, DEFAULT_SEED, ScenarioSource
+
+
+@dataclass(frozen=True, eq=False)
+class PolicyValue:
+    """One product under one model. Values are means, per policy issued, discounted at Interest.
+
+    `maturity_benefit` is not discounted, and is per policy that reaches maturity.
+    `fund_percentiles[year - 1, i]` is the fund at that year's end, at `FUND_PERCENTILES[i]`.
+    """
+
+    product: Product = field(repr=False)
+    model_name: str
+    trials: int
+    seed: int
+    value: float
+    standard_error: float | None
+    is_risk_neutral: bool | None
+    meaning: str
+    epv_premiums: float
+    death_value: float
+    surrender_value: float
+    maturity_value: float
+    withdrawal_value: float
+    guarantee_value: float
+    guarantee_standard_error: float | None
+    death_guarantee_value: float
+    maturity_guarantee_value: float
+    maturity_benefit: Distribution
+    total_premiums: float
+    probability_fund_runs_out: float
+    fund_percentiles: Floats = field(repr=False)
+    warnings: tuple[str, ...]
+
+
+def policy_value(
+    product: Product,
+    model: ScenarioSource | str,
+    trials: int | None = None,
+    seed: int = DEFAULT_SEED,
+) -> PolicyValue:
+    """Value the benefits on the profit test's own trials. `model` may be a preset's name."""
+    return policy_values([product], model, trials, seed)[0]
+
+
+def policy_values(
+    products: Sequence[Product],
+    model: ScenarioSource | str,
+    trials: int | None = None,
+    seed: int = DEFAULT_SEED,
+    progress: Progress | None = None,
+) -> list[PolicyValue]:
+    """Several products on scenarios that are drawn once. `progress` hears of finished trials."""
+    source = preset(model) if isinstance(model, str) else model
+    bases = [Basis(product) for product in products]
+    count = checked_trials(products, source, trials, seed)
+    valuations = [_Valuation(basis, source, count) for basis in bases]
+
+    def work(growth: Floats, first: int) -> None:
+        for valuation in valuations:
+            valuation.add_block(growth, first)
+
+    periods = max(periods_needed(product, source) for product in products)
+    flags = run_blocks(source, count, periods, seed, work, progress)
+    return [valuation.result(seed, run_warnings(source, flags, count)) for valuation in valuations]
+
+
+class _Valuation:
+    """Keeps three numbers a trial. The other figures need only each block's sum."""
+
+    def __init__(self, basis: Basis, model: ScenarioSource, trials: int) -> None:
+        self.basis, self.model, self.trials = basis, model, trials
+        self.values, self.guarantees, self.maturity_benefits = np.empty((3, trials))
+        self.block_sums = np.empty((-(-trials // BLOCK), rows.STATE_ROWS))
+        self.funds = np.empty((basis.product.years, min(trials, FUND_TRIALS)))
+
+    def add_block(self, growth: Floats, first: int) -> None:
+        basis, kept = self.basis, slice(first, first + BLOCK)
+        by_step = basis.by_step(growth, self.model)
+        state = rows.value_block(basis.schedule, basis.discount, by_step, self.funds, first)
+        state = state[:, : self.trials - first]
+        self.values[kept] = state[: rows.PREMIUMS].sum(axis=0)
+        self.guarantees[kept] = state[rows.DEATH_GUARANTEE] + state[rows.MATURITY_GUARANTEE]
+        self.maturity_benefits[kept] = state[rows.MATURITY_BENEFIT]
+        self.block_sums[first // BLOCK] = state.sum(axis=1)
+
+    def result(self, seed: int, warnings: tuple[str, ...]) -> PolicyValue:
+        self.basis.require_finite(self.block_sums, self.model)
+        means = (self.block_sums.sum(axis=0) / self.trials).tolist()
+        value, guarantees = describe(self.values), describe(self.guarantees)
+        verdict = neutrality(self.basis.product, self.model)
+        return PolicyValue(
+            product=self.basis.product,
+            model_name=self.model.name,
+            trials=self.trials,
+            seed=seed,
+            value=value.mean,
+            standard_error=value.standard_error,
+            is_risk_neutral=verdict.is_risk_neutral,
+            meaning=verdict.meaning,
+            epv_premiums=means[rows.PREMIUMS],
+            death_value=means[rows.DEATH],
+            surrender_value=means[rows.SURRENDER],
+            maturity_value=means[rows.MATURITY],
+            withdrawal_value=means[rows.WITHDRAWALS],
+            guarantee_value=guarantees.mean,
+            guarantee_standard_error=guarantees.standard_error,
+            death_guarantee_value=means[rows.DEATH_GUARANTEE],
+            maturity_guarantee_value=means[rows.MATURITY_GUARANTEE],
+            maturity_benefit=describe(self.maturity_benefits),
+            total_premiums=float(self.basis.premiums.sum()),
+            probability_fund_runs_out=1 - means[rows.COVERED],
+            fund_percentiles=row_percentiles(self.funds, FUND_PERCENTILES),
+            warnings=warnings,
+        )

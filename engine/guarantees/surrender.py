@@ -1,0 +1,143 @@
+"""The value of the right to take the fund, or the maturity floor, before maturity."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.distribution import describe
+from engine.errors import Fault, InputError
+from engine.guarantees import surrender_rule as outcomes
+from engine.guarantees.policy_value_basis import (
+    Basis,
+    expected_return,
+    market_of,
+    neutrality,
+    run_warnings,
+)
+from engine.guarantees.policy_value_kernel import RECORDS, record_block
+from engine.guarantees.surrender_rule import fit_rule, follow_rule
+from engine.parallel import ordered_map
+from engine.profit.product import Product
+from engine.profit.stochastic import checked_trials
+from engine.profit.trials import periods_needed, run_blocks
+from engine.scenarios.own import OwnScenarios
+from engine.scenarios.presets import preset
+from engine.scenarios.source import BLOCK, DEFAULT_SEED, MAX_TRIALS, ScenarioSource
+
+MAX_FITTING_TRIALS = 65_536
+MIN_OWN_SCENARIOS = 100
+# The fit holds all its paths at once. This many steps of them take 160 MB.
+_MAX_FITTING_STEPS = 4_000_000
+# A model's fitting paths come after the last trial that can be valued.
+_FIRST_FITTING_TRIAL = (MAX_TRIALS // BLOCK + 1) * BLOCK
+
+
+@dataclass(frozen=True, eq=False)
+class SurrenderOption:
+    """Means per policy issued, discounted at Interest.
+
+    `value_with_option` counts the `premiums_saved` by surrendering as if they were received, so
+    that both values stand against the same premiums.
+    """
+
+    product: Product = field(repr=False)
+    model_name: str
+    trials: int
+    fitting_trials: int
+    seed: int
+    value_with_option: float
+    value_without: float
+    option_value: float
+    standard_error: float | None
+    option_standard_error: float | None
+    premiums_saved: float
+    probability_of_exercise: float
+    is_risk_neutral: bool | None
+    meaning: str
+    warnings: tuple[str, ...]
+
+
+def surrender_option(
+    product: Product,
+    model: ScenarioSource | str,
+    trials: int | None = None,
+    seed: int = DEFAULT_SEED,
+) -> SurrenderOption:
+    """Fit a rule of exercise on some paths and value it on others, which gives a lower bound.
+
+    The valued trials are `policy_value`'s. Of own scenarios, the first half is valued and the
+    second half fitted.
+    """
+    source = preset(model) if isinstance(model, str) else model
+    basis, periods = Basis(product), periods_needed(product, source)
+    count, fitting = split_trials(product, source, trials, seed)
+    expected = expected_return(source)
+    step_growth = (1 + (expected or 0.0)) ** (1 / product.steps_per_year)
+
+    def record(growth: Floats) -> Floats:
+        return record_block(
+            basis.schedule, basis.discount, basis.by_step(growth, source), step_growth
+        )
+
+    records = np.empty((product.steps, RECORDS, len(fitting)))
+
+    def record_for_fit(index: int) -> None:
+        first = index * BLOCK
+        start, stop = max(first, fitting.start), min(first + BLOCK, fitting.stop)
+        block = record(source.block(index, periods, seed).growth)[..., start - first : stop - first]
+        basis.require_finite(block[-1], source)
+        records[..., start - fitting.start : stop - fitting.start] = block
+
+    list(ordered_map(record_for_fit, range(fitting.start // BLOCK, fitting[-1] // BLOCK + 1)))
+    is_fair = expected is not None and not getattr(source, "switching_cost", 0)
+    rule = fit_rule(basis, records, surprise_is_fair=is_fair)
+    outcome = np.empty((outcomes.OUTCOMES, count))
+
+    def value(growth: Floats, first: int) -> None:
+        outcome[:, first : first + BLOCK] = follow_rule(rule, record(growth))[:, : count - first]
+
+    warnings = run_warnings(source, run_blocks(source, count, periods, seed, value), count)
+    basis.require_finite(outcome, source)
+    option = describe(outcome[outcomes.WITH_OPTION] - outcome[outcomes.WITHOUT_OPTION])
+    if option.mean < 0:  # The holder can always ignore the option.
+        warnings += (
+            f"The fitted rule lost {-option.mean:.6g} against never surrendering, so the option "
+            "is shown as 0: it is too small to measure on these trials.",
+        )
+        outcome[outcomes.WITH_OPTION] = outcome[outcomes.WITHOUT_OPTION]
+        outcome[[outcomes.PREMIUMS_SAVED, outcomes.EXERCISED]] = 0.0
+    with_option = describe(outcome[outcomes.WITH_OPTION])
+    verdict = neutrality(product, source)
+    return SurrenderOption(
+        product=product,
+        model_name=source.name,
+        trials=count,
+        fitting_trials=len(fitting),
+        seed=seed,
+        value_with_option=with_option.mean,
+        value_without=describe(outcome[outcomes.WITHOUT_OPTION]).mean,
+        option_value=max(option.mean, 0.0),
+        standard_error=with_option.standard_error,
+        option_standard_error=option.standard_error,
+        premiums_saved=float(outcome[outcomes.PREMIUMS_SAVED].mean()),
+        probability_of_exercise=float(outcome[outcomes.EXERCISED].mean()),
+        is_risk_neutral=verdict.is_risk_neutral,
+        meaning=verdict.meaning,
+        warnings=warnings,
+    )
+
+
+def split_trials(
+    product: Product, model: ScenarioSource, trials: int | None, seed: int
+) -> tuple[int, range]:
+    """How many trials are valued, and the numbers of those that the rule is fitted to."""
+    count = checked_trials([product], model, trials, seed)
+    most = min(MAX_FITTING_TRIALS, _MAX_FITTING_STEPS // product.steps // BLOCK * BLOCK)
+    if not isinstance(market_of(model), OwnScenarios):
+        return count, range(_FIRST_FITTING_TRIAL, _FIRST_FITTING_TRIAL + most)
+    if count < MIN_OWN_SCENARIOS:
+        cause = f"the surrender option needs {MIN_OWN_SCENARIOS} trials or more, found {count}"
+        raise InputError(Fault(f"{cause}: half of them fit the rule of exercise", model.name))
+    valued = count - min(count // 2, most)
+    return valued, range(valued, count)

@@ -1,0 +1,166 @@
+"""Whether a fund times the market: the Treynor-Mazuy and Henriksson-Merton regressions."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.arrays import Floats
+from engine.errors import Fault, Faults, InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FUND, MARKET, RISK_FREE = "Fund returns", "Market returns", "Risk-free rate"
+TREYNOR_MAZUY, HENRIKSSON_MERTON = "Treynor-Mazuy", "Henriksson-Merton"
+COLUMNS = ("Test", "Term", "Estimate", "Standard error", "t statistic", "p-value")
+MIN_RETURNS = 12
+SIGNIFICANCE = 0.05
+_MIN_EACH_SIDE = 3
+_ROUNDING = 1e-10
+
+
+class Coefficient(NamedTuple):
+    """`p_value` is two-sided. An exact fit leaves nothing to test, and gives None."""
+
+    estimate: float
+    standard_error: float
+    t_statistic: float | None
+    p_value: float | None
+
+
+class TimingRegression(NamedTuple):
+    """y = alpha + beta x + gamma f(x), in returns above the risk-free rate."""
+
+    alpha: Coefficient
+    beta: Coefficient
+    gamma: Coefficient
+
+    @property
+    def finding(self) -> str:
+        if self.gamma.p_value is None:
+            return "An exact fit: nothing to test"
+        if self.gamma.p_value >= SIGNIFICANCE:
+            return f"No timing at the {SIGNIFICANCE:.0%} level"
+        verb = "Times" if self.gamma.estimate > 0 else "Mistimes"
+        return f"{verb} the market, at the {SIGNIFICANCE:.0%} level"
+
+
+@dataclass(frozen=True)
+class TimingTest:
+    """f(x) is x squared for Treynor and Mazuy, and max(-x, 0) for Henriksson and Merton."""
+
+    treynor_mazuy: TimingRegression
+    henriksson_merton: TimingRegression
+    observations: int
+    lags: int
+    warnings: tuple[str, ...]
+
+    @property
+    def regressions(self) -> dict[str, TimingRegression]:
+        return {TREYNOR_MAZUY: self.treynor_mazuy, HENRIKSSON_MERTON: self.henriksson_merton}
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        rows = [
+            (name, term.title(), *coefficient)
+            for name, regression in self.regressions.items()
+            for term, coefficient in regression._asdict().items()
+        ]
+        return pd.DataFrame(rows, columns=list(COLUMNS)).set_index(list(COLUMNS[:2]))
+
+
+def timing_test(
+    fund_returns: ArrayLike, market_returns: ArrayLike, risk_free: ArrayLike = 0.0
+) -> TimingTest:
+    """Returns are fractions, paired in order. `risk_free` is per period: one, or one for each."""
+    fund, market, cash = _checked(fund_returns, market_returns, risk_free)
+    y, x = fund - cash, market - cash
+    lags = int(4 * (len(x) / 100) ** (2 / 9))
+    warnings = []
+    if cash.mean() > 0.01 and x.mean() < -3 * x.std() / len(x) ** 0.5:
+        warnings.append(
+            f"The risk-free rate of {cash.mean():.2%} is far above the market's mean return. "
+            "It should be for one period of the returns, not for a year."
+        )
+    return TimingTest(
+        _regress(y, x, x**2, lags),
+        _regress(y, x, np.maximum(-x, 0), lags),
+        len(x),
+        lags,
+        tuple(warnings),
+    )
+
+
+def _regress(y: Floats, x: Floats, timing: Floats, lags: int) -> TimingRegression:
+    from scipy.special import stdtr
+    from statsmodels.stats.sandwich_covariance import S_hac_simple
+
+    design = np.column_stack([np.ones_like(x), x, timing])
+    weights = np.linalg.pinv(design)
+    leverage = np.einsum("ij,ji->i", design, weights)
+    if np.linalg.matrix_rank(design) < 3 or leverage.max() > 1 - _ROUNDING:
+        raise InputError(Fault("take too few different values to show a curve", MARKET))
+    estimates = weights @ y
+    residuals = y - design @ estimates
+    if np.abs(residuals).max() <= _ROUNDING * np.abs(y).max():
+        return TimingRegression(
+            *(Coefficient(each, 0.0, None, None) for each in estimates.tolist())
+        )
+    # A few large market moves decide gamma and pull the fit towards themselves. Unless their
+    # residuals are scaled up again, as in HC3, managers without skill pass far too often.
+    influence = weights.T * (residuals / (1 - leverage))[:, None]
+    errors = np.sqrt(np.diag(S_hac_simple(influence, nlags=lags)))
+    statistics = estimates / errors
+    # For the same reason each error rests on few observations: Satterthwaite's count of them.
+    freedom = np.minimum((weights**2).sum(axis=1) ** 2 / (weights**4).sum(axis=1), len(y) - 3)
+    p_values = 2 * stdtr(freedom, -np.abs(statistics))
+    figures = np.column_stack([estimates, errors, statistics, p_values]).tolist()
+    return TimingRegression(*(Coefficient(*row) for row in figures))
+
+
+def _checked(
+    fund_returns: ArrayLike, market_returns: ArrayLike, risk_free: ArrayLike
+) -> tuple[Floats, Floats, Floats]:
+    faults, series = Faults(), []
+    for label, given in ((FUND, fund_returns), (MARKET, market_returns), (RISK_FREE, risk_free)):
+        with faults.gather(label):
+            series.append(_returns(given))
+    faults.raise_if_any()
+    fund, market, cash = series
+    if len(fund) != len(market):
+        cause = f"expected {len(market)} returns, as many as the market's, found {len(fund)}"
+        faults.append(Fault(cause, FUND))
+    elif len(market) < MIN_RETURNS:
+        faults.append(Fault(f"expected {MIN_RETURNS} returns or more, found {len(fund)}", FUND))
+    if len(cash) not in (1, len(market)):
+        faults.append(Fault(f"expected one rate or {len(market)}, found {len(cash)}", RISK_FREE))
+    faults.raise_if_any()
+    above, below = int((market > cash).sum()), int((market < cash).sum())
+    if min(above, below) < _MIN_EACH_SIDE:
+        cause = (
+            f"{above} lie above the risk-free rate and {below} below it, but timing shows only "
+            f"with {_MIN_EACH_SIDE} or more on each side. Give returns, not prices, and the "
+            "risk-free rate for one period"
+        )
+        raise InputError(Fault(cause, MARKET))
+    return fund, market, cash
+
+
+def _returns(given: ArrayLike) -> Floats:
+    try:
+        values = np.atleast_1d(np.asarray(given, dtype=float).squeeze())
+    except (TypeError, ValueError):
+        values = np.empty(0)
+    if values.ndim != 1 or not values.size:
+        raise InputError("expected one list of numbers")
+    is_bad = ~((values >= -1) & (values <= 10))
+    if values.min() > 0.5:
+        is_bad[0] = True
+    if is_bad.any():
+        position = int(is_bad.argmax())
+        cause = f"expected a fraction, not a price or a percentage, found {values[position]:g}"
+        raise InputError(Fault(cause, position=position))
+    return values

@@ -1,0 +1,133 @@
+"""The sheets of the policy-value workbook, in order."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from engine.profit.inputs import GREATER_OF_SUM_AND_FUND
+from engine.profit.product import Product
+from engine.scenarios.inputs import MODEL_INPUTS
+from engine.scenarios.source import DEFAULT_SEED
+from engine.scenarios.strategies import STRATEGY_INPUTS
+from templates.input_sheets import InputRow, add_inputs, heading, input_row, start_sheet
+from templates.pricing.product_sheet import product_sheet
+from xl.blocks.policy_value import MAX_TERMS, VALUE_INPUTS
+from xl.blocks.settings import SETTINGS_SHEET
+from xl.runs.policy_value import FUNDS_SHEET, PRODUCT_SHEET
+from xl.sheets import theme
+from xl.sheets.layout import add_paragraphs, titled_sheet
+from xl.sheets.sheet import Button, Formula, Sheet
+from xl.sheets.theme import Style
+
+INTEREST = 0.05
+TERMS = (20, 30, 40, 50)
+# Annual volatilities inferred from the skewness and kurtosis in Table 2 of Homa's paper.
+VOLATILITIES = {
+    "European stocks, classic": 0.0389,
+    "European stocks, market timing": 0.0315,
+    "Mixed, classic": 0.0256,
+    "Mixed, market timing": 0.0187,
+    "Debt, classic": 0.0201,
+    "Debt, market timing": 0.0196,
+}
+
+_STEPS = (
+    "Describe the policy on Product. Type only in the yellow cells. Its Interest discounts the "
+    "benefits.",
+    "Describe the funds on Funds. The box plots set the first against the second, the third "
+    "against the fourth, and so on.",
+    "Choose the terms and the number of trials on Settings.",
+    "Press Run, if this workbook has the button. Or save it and type, in a terminal,  "
+    "unitlink run  and the name of its file.",
+    "Read Values and Risk, then Box plots and Development.",
+)
+_NOTES = (
+    "The contract follows Homa's study of market timing in unit-linked insurance: level premiums "
+    "fully invested, a guaranteed sum, 5% interest and Makeham mortality. The age, the premium and "
+    "the guaranteed sum are made up, because the paper gives none. So the values are not the "
+    "paper's.",
+    "The six volatilities are inferred from the shape of the paper's results, not fitted to any "
+    "fund. Its market-timing funds differ from the classic ones by a lower volatility only.",
+    "A value is a market value only where the fund is expected to earn Interest. Then funds differ "
+    "in value only through the guarantees, and they differ mainly in risk.",
+)
+
+
+def sheets() -> list[Sheet]:
+    start = start_sheet(
+        "policy-value",
+        "The policyholder's value",
+        "What the policy is worth to its holder, and how the fund changes the risk.",
+        _STEPS,
+        _NOTES,
+    )
+    settings = _settings_sheet()
+    settings.buttons.append(Button(settings.area(0, 4), "Run", "run"))
+    note = "Made-up age, premium and guaranteed sum. Terms, on Settings, replace the Term here."
+    return [start, settings, product_sheet(PRODUCT_SHEET, example_product(), note), _funds_sheet()]
+
+
+def example_product() -> Product:
+    return Product(
+        name="Level premium with a guaranteed sum",
+        age=30,
+        term=TERMS[0],
+        premium=1000,
+        sum_assured=30_000,
+        death_benefit=GREATER_OF_SUM_AND_FUND,
+        maturity_guarantee_amount=30_000,
+        mortality="Makeham 0.00050758 0.000039342 1.10291509",
+        fund_growth=INTEREST,
+        interest=INTEREST,
+        risk_discount_rate=INTEREST,
+    )
+
+
+def _settings_sheet() -> Sheet:
+    sheet = titled_sheet(SETTINGS_SHEET, "Settings", "These apply to every fund.")
+    given = {
+        "trials": (100_000,),
+        "seed": (DEFAULT_SEED,),
+        "terms": TERMS,
+        "surrender_option": ("no",),
+    }
+    rows = [input_row(spec, given[spec.field], MAX_TERMS) for spec in VALUE_INPUTS]
+    rows[0] = replace(rows[0], number_format=theme.AMOUNT)
+    block = add_inputs(sheet, 3, rows)
+    sheet.names |= {"Trials": block.cell(0, 1), "Seed": block.cell(1, 1)}
+    sheet.least_widths[block.left + 1] = 12
+    return sheet
+
+
+def _funds_sheet() -> Sheet:
+    sheet = titled_sheet(FUNDS_SHEET, "Funds")
+    texts = [
+        "Inferred examples: each volatility gives the skewness and kurtosis that Homa reports for "
+        "that fund. Each fund is expected to earn 5%, the product's Interest.",
+        "Each Model row starts a fund, and any model block may stand here. To put a manager or a "
+        "rule on top of its market, fill in Strategy and the rows below it.",
+    ]
+    notes = add_paragraphs(sheet, 1, texts, 5, Style.NOTE)
+    rows = [row for fund in VOLATILITIES.items() for row in (heading(""), *_fund_rows(*fund))]
+    sheet.names["Funds"] = add_inputs(sheet, notes.bottom + 1, rows[1:])
+    sheet.widths |= {0: 62, 2: 22}
+    sheet.landscape = False
+    return sheet
+
+
+def _fund_rows(name: str, volatility: float) -> Iterator[InputRow]:
+    sigma = Formula(f"={volatility:.2%}/SQRT(12)", volatility / math.sqrt(12))
+    given = {
+        "Model": ("Lognormal", theme.GENERAL),
+        "Name": (name, theme.TEXT),
+        "sigma": (sigma, theme.FACTOR),
+        "Expected return": (INTEREST, theme.TYPED_PERCENT),
+    }
+    for spec in MODEL_INPUTS:
+        if spec.label in given:
+            value, number_format = given[spec.label]
+            strong = spec.label in ("Model", "Name")
+            yield InputRow(
+                spec.label, [value], spec.help, spec.unit, "", number_format, strong=strong
+            )
+    yield from (input_row(spec, ()) for spec in STRATEGY_INPUTS)

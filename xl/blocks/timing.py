@@ -1,0 +1,83 @@
+"""The timing tests' arguments: lists of returns, with or without a header and dates."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+from engine.errors import Faults, InputError
+from engine.guarantees.timing import FUND, MARKET, RISK_FREE, TimingTest, timing_test
+from xl.reading.cells import Cells
+from xl.reading.dates import looks_like_date, read_dates
+from xl.reading.tables import find_table
+
+_DATE_HEADERS = ("Date", "Month", "Tanggal", "Bulan")
+
+
+@dataclass(frozen=True)
+class _Series:
+    values: list[float]
+    places: list[str]
+    dates: list[date] | None = None
+
+
+def timing_test_on(fund: Cells, market: Cells, risk_free: Cells | None) -> TimingTest:
+    faults, series = Faults(), {}
+    for label, cells in ((FUND, fund), (MARKET, market), (RISK_FREE, risk_free)):
+        if cells is not None:
+            with faults.gather(label):
+                series[label] = _read_series(cells.trimmed())
+    faults.raise_if_any()
+    _require_same_dates([each for each in series.values() if each.dates])
+    try:
+        return timing_test(*(each.values for each in series.values()))
+    except InputError as error:
+        raise InputError(
+            *(replace(f, where=series[f.label].places[f.position]) for f in error.faults)
+        ) from None
+
+
+def _read_series(cells: Cells) -> _Series:
+    if cells.height == 1:
+        has_header = cells.width > 1 and _is_word(cells, 0, 0)
+        return _at(cells, [(0, column) for column in range(has_header, cells.width)])
+    columns, date_column = list(range(cells.width)), None
+    if any(_is_word(cells, 0, column) for column in columns):
+        table = find_table(cells)
+        rows, date_column = list(table.rows), table.find_column(*_DATE_HEADERS)
+        columns = [c for c in columns if any(cells.rows[row][c] is not None for row in rows)]
+    else:
+        rows = list(range(cells.height))
+    if date_column is None and looks_like_date(cells.rows[rows[0]][columns[0]]):
+        date_column = columns[0] if len(columns) > 1 else None
+    columns = [column for column in columns if column != date_column]
+    if len(columns) != 1:
+        cause = f"expected one column of returns, with or without dates, found {len(columns)}"
+        raise cells.error(rows[0], 0, cause)
+    if date_column is None:
+        # Without dates only position pairs the returns, so a gap must not close up.
+        return _at(cells, [(row, columns[0]) for row in range(rows[0], rows[-1] + 1)])
+    dates = read_dates(cells, date_column, rows)
+    return replace(_at(cells, [(row, columns[0]) for row in rows]), dates=dates)
+
+
+def _is_word(cells: Cells, row: int, column: int) -> bool:
+    """Whether the cell can be a header. A mistyped number, or a word for a gap, cannot."""
+    value = cells.rows[row][column]
+    if not isinstance(value, str) or cells.is_number(row, column) or looks_like_date(value):
+        return False
+    return value[0].isalpha() and value.casefold() not in ("na", "n/a", "nan", "null")
+
+
+def _at(cells: Cells, positions: list[tuple[int, int]]) -> _Series:
+    return _Series([cells.number(*at) for at in positions], [cells.where(*at) for at in positions])
+
+
+def _require_same_dates(dated: list[_Series]) -> None:
+    for other in dated[1:]:
+        pairs = zip(dated[0].dates or (), other.dates or (), strict=False)
+        for position, (expected, found) in enumerate(pairs):
+            if found != expected:
+                raise InputError(
+                    f"{other.places[position]}: this return is for {found}, but its partner in "
+                    f"{dated[0].places[position]} is for {expected}. Give the same dates in the "
+                    "same order, or leave the dates out"
+                )
