@@ -110,6 +110,7 @@ class Sheet:
     printed_columns: int | None = None
     landscape: bool = True
     tab_colour: str | None = None
+    hidden: bool = False
 
     def area(self, top: int, left: int, height: int = 1, width: int = 1) -> Area:
         if top + height > MAX_ROWS or left + width > MAX_COLUMNS:

@@ -139,6 +139,8 @@ def _set_view(worksheet: Any, sheet: Sheet) -> None:
     worksheet.hide_gridlines(2)
     if any(sheet.frozen):
         worksheet.freeze_panes(*sheet.frozen)
+    if sheet.hidden:
+        worksheet.hide()
     if sheet.tab_colour:
         worksheet.set_tab_color(sheet.tab_colour)
 

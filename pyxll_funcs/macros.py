@@ -1,0 +1,30 @@
+"""Registers every button with PyXLL, as a macro and on the ribbon."""
+
+from typing import Any
+
+from pyxll import xl_app, xl_macro, xlcAlert
+
+from xl.excel.actions import buttons
+from xl.sheets.sheet import macro_name
+
+
+def on_ribbon(control: Any) -> None:
+    # Through Excel, so that Python runs in a macro's context, where Esc can stop it.
+    xl_app(com_package="xlwings").macro(macro_name(control.Tag))()
+
+
+def _register(action: str) -> None:
+    def press() -> None:
+        from xl.excel.macros import press_button
+
+        books = xl_app(com_package="xlwings").books
+        if len(books):
+            press_button(books.active, action, books.active.sheets.active.name)
+        else:
+            xlcAlert("Open a workbook first.")
+
+    xl_macro(name=macro_name(action), allow_abort=True)(press)
+
+
+for _action in buttons():
+    _register(_action)

@@ -1,0 +1,1 @@
+"""The VBA project of workbooks and of the add-in."""

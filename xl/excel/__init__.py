@@ -1,0 +1,1 @@
+"""Inside a running Excel: worksheet functions, buttons, and setting them up."""

@@ -1,0 +1,37 @@
+"""The names and captions of the buttons. Quick to import: Excel waits for it when it starts."""
+
+from xml.sax.saxutils import quoteattr
+
+from xl.runs.run import ACTIONS
+
+_OWN_BUTTONS = {
+    "run": ("Run", "Run the whole workbook, and write the result sheets."),
+    "run-product": ("Run product", "Run only the product on this sheet."),
+    "figures": ("Figures", "The deterministic profit test of the product on this sheet."),
+    "add-product": ("Add product", "Copy a product's sheet under a new name."),
+    "check": ("Check inputs", "List every fault with its cell."),
+    "self-test": ("Self-test", "Check that buttons reach Python and can write results."),
+}
+
+
+def buttons() -> dict[str, tuple[str, str]]:
+    """Every action, with its caption and its help."""
+    captions = {action: action.replace("-", " ").capitalize() for action in ACTIONS}
+    return _OWN_BUTTONS | {
+        action: (caption, f"{caption}, and write the result sheets.")
+        for action, caption in captions.items()
+    }
+
+
+def ribbon_xml(callback: str) -> str:
+    """The ribbon tab. Each button calls `callback`, with its action as the control's tag."""
+    controls = "".join(
+        f'<button id="unitlinkButton{number}" label={quoteattr(caption)} tag={quoteattr(action)} '
+        f"screentip={quoteattr(help_text)} onAction={quoteattr(callback)}/>"
+        for number, (action, (caption, help_text)) in enumerate(buttons().items())
+    )
+    return (
+        '<customUI xmlns="http://schemas.microsoft.com/office/2006/01/customui"><ribbon><tabs>'
+        '<tab id="unitlinkTab" label="unitlink"><group id="unitlinkGroup" label="Pricing">'
+        f"{controls}</group></tab></tabs></ribbon></customUI>"
+    )

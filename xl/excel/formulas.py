@@ -1,0 +1,53 @@
+"""A worksheet function called from a cell, whichever add-in carries the call."""
+
+from collections.abc import Sequence
+from itertools import zip_longest
+from typing import Any
+
+from engine.errors import InputError
+from xl.catalogue import find_function
+from xl.excel.memo import Memo
+from xl.excel.values import result_for_excel, rows_from_excel
+from xl.reading.cells import Cells
+
+LAST_ERROR = "SPT_LAST_ERROR"
+LAST_ERROR_HELP = "Why a unitlink function gave an error."
+LAST_ERROR_CELL_HELP = "The cell that shows the error. Without it, the latest error of any cell."
+CATEGORY = "unitlink"
+
+# A range's sheet, with its first row and column counted from 0. None if it was no range.
+Origin = tuple[str, int, int] | None
+
+_memo = Memo()
+
+
+def evaluate(name: str, values: Sequence[object], origins: Sequence[Origin] = ()) -> Any:
+    """The function's result, fit for Excel. Failures are raised, and never remembered."""
+    function = find_function(name)
+    if len(values) > len(function.arguments):
+        raise InputError(f"{len(values)} arguments are too many for {function.signature}")
+
+    def compute() -> Any:
+        given = zip(function.arguments, zip_longest(values, origins), strict=False)
+        return result_for_excel(
+            function([_cells(argument.name, *passed) for argument, passed in given])
+        )
+
+    return _memo.get((function.name, values), compute)
+
+
+def explanation(error: Exception) -> str:
+    """What a user is told, in place of a traceback."""
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "there is not enough memory; run fewer trials or products at a time"
+    return f"{type(error).__name__}: {error}"
+
+
+def _cells(argument: str, value: object, origin: Origin) -> Cells:
+    rows = rows_from_excel(value)
+    if origin is None:
+        return Cells.of(rows, f"argument '{argument}'")
+    sheet, top, left = origin
+    return Cells.of(rows, f"sheet '{sheet}'", top, left)

@@ -1,0 +1,87 @@
+"""What the buttons do. xlwings' `RunPython` and PyXLL both arrive here."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any
+
+from engine.errors import Fault, InputError
+from xl.excel.actions import buttons
+from xl.excel.formulas import explanation
+from xl.excel.press import Press
+from xl.excel.product_buttons import add_product, show_figures
+from xl.excel.self_test import self_test
+from xl.results.stamp import CONTENT_ROW, result_sheet
+from xl.runs.job import RunOptions
+from xl.runs.run import prepare
+from xl.sheets.layout import add_table
+from xl.sheets.theme import Style
+
+CHECK_SHEET = "Input check"
+
+
+def from_vba(action: str, sheet_codes: Sequence[int]) -> None:
+    """The sheet's name comes as UTF-16 numbers, which pass through any shell unharmed."""
+    import xlwings as xw
+
+    name = b"".join(code.to_bytes(2, "little") for code in sheet_codes).decode("utf-16-le")
+    press_button(xw.Book.caller(), action, name)
+
+
+def press_button(workbook: Any, action: str, sheet: str) -> None:
+    """Whatever goes wrong is shown in words, and the status bar is given back to Excel."""
+    press = Press(workbook, sheet)
+    try:
+        press.status("reading the inputs")
+        if action not in buttons():
+            raise InputError(f"there is no action '{action}'; try: unitlink upgrade")
+        _OWN.get(action, lambda press: _run(press, RunOptions(action)))(press)
+    except KeyboardInterrupt:
+        press.tell(["Stopped. Result sheets are replaced all together or not at all."])
+    except Exception as error:
+        press.tell(explanation(error).splitlines())
+    finally:
+        with suppress(Exception):
+            workbook.app.status_bar = False
+
+
+def _run(press: Press, options: RunOptions) -> None:
+    try:
+        job = prepare([press.book], options)
+    except InputError as error:
+        _list_faults(press, error.faults)
+        return
+    result = job.run(press.stamp, press.progress("running"))
+    press.write(result.sheets, options.action)
+
+
+def _check(press: Press) -> None:
+    try:
+        prepare([press.book], RunOptions())
+    except InputError as error:
+        _list_faults(press, error.faults)
+    else:
+        _list_faults(press, ())
+
+
+def _list_faults(press: Press, faults: Sequence[Fault]) -> None:
+    count = f"{len(faults)} fault{'' if len(faults) == 1 else 's'}"
+    summary = f"The inputs have {count}. Nothing was run." if faults else "No fault was found."
+    sheet = result_sheet(CHECK_SHEET, CHECK_SHEET, summary, press.stamp)
+    if faults:
+        prefix = f"{press.book.name}, "
+        rows = [[fault.where.removeprefix(prefix), fault.label, fault.cause] for fault in faults]
+        table = add_table(sheet, CONTENT_ROW, 0, [["Where", "Input", "Fault"], *rows])
+        sheet.style(table.body.column(2), Style.WRAPPED)
+    try:
+        press.write([sheet], "check")
+    finally:
+        press.tell([summary, *map(str, faults)])
+
+
+_OWN: dict[str, Callable[[Press], None]] = {
+    "run-product": lambda press: _run(press, RunOptions(sheet=press.sheet)),
+    "figures": show_figures,
+    "add-product": add_product,
+    "check": _check,
+    "self-test": self_test,
+}

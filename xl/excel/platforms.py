@@ -1,0 +1,86 @@
+"""What xlwings does not offer in one way for both Windows (COM) and Mac (AppleScript)."""
+
+import sys
+from typing import Any
+
+from xl.excel.values import rows_from_excel
+from xl.reading.values import ErrorCell
+
+
+class Windows:
+    def read(self, cells: Any) -> list[list[Any]]:
+        """Stored values: dates as day numbers, currency uncut, errors as `ErrorCell`s."""
+        return rows_from_excel(cells.api.Value2)
+
+    def add_series(self, chart: Any, x: Any, y: Any) -> None:
+        series = chart.api[1].SeriesCollection().NewSeries()
+        series.Values = y.api
+        series.XValues = x.api
+
+    def freeze(self, page: Any, rows: int, columns: int) -> None:
+        page.activate()
+        window = page.book.app.api.ActiveWindow
+        window.FreezePanes = False
+        window.ScrollRow = window.ScrollColumn = 1
+        window.SplitRow, window.SplitColumn = rows, columns
+        window.FreezePanes = True
+
+    def print_one_page_wide(self, page: Any, landscape: bool) -> None:
+        setup = page.api.PageSetup
+        setup.Orientation = 2 if landscape else 1
+        setup.Zoom = False
+        setup.FitToPagesWide, setup.FitToPagesTall = 1, False
+
+
+class Mac:
+    def read(self, cells: Any) -> list[list[Any]]:
+        """AppleScript gives an error cell no value, so only its displayed text reveals it."""
+        stored = rows_from_excel(cells.api.value2.get())
+        shown = rows_from_excel(cells.api.string_value.get())
+        return [
+            [_mac_cell(*cell) for cell in zip(*row, strict=True)]
+            for row in zip(stored, shown, strict=True)
+        ]
+
+    def add_series(self, chart: Any, x: Any, y: Any) -> None:
+        from appscript import k
+
+        drawing = chart.api[1]
+        drawing.make(new=k.series, at=drawing.end)
+        series = chart.series[-1].api
+        series.series_values.set(y.api)
+        series.xvalues.set(x.api)
+
+    def freeze(self, page: Any, rows: int, columns: int) -> None:
+        page.activate()
+        window = page.book.app.api.active_window
+        window.freeze_panes.set(False)
+        window.scroll_row.set(1)
+        window.scroll_column.set(1)
+        window.split_row.set(rows)
+        window.split_column.set(columns)
+        window.freeze_panes.set(True)
+
+    def print_one_page_wide(self, page: Any, landscape: bool) -> None:
+        from appscript import k
+
+        setup = page.api.page_setup_object
+        setup.page_orientation.set(k.landscape if landscape else k.portrait)
+        setup.zoom.set(False)
+        setup.fit_to_pages_wide.set(1)
+        setup.fit_to_pages_tall.set(False)
+
+
+def _mac_cell(stored: object, shown: object) -> object:
+    text = shown if isinstance(shown, str) else ""
+    is_number = isinstance(stored, int | float)
+    if (isinstance(stored, str) and stored) or isinstance(stored, ErrorCell):
+        return stored
+    # A number in a narrow column shows as nothing but hashes.
+    if text.startswith("#") and not (is_number and not text.strip("#")):
+        return ErrorCell(text)
+    return stored if is_number else None
+
+
+def platform() -> Windows | Mac:
+    return Mac() if sys.platform == "darwin" else Windows()

@@ -1,0 +1,130 @@
+"""Shows when results are older than their inputs, by ordinary formulas alone.
+
+A hidden sheet holds a copy of the inputs that were read, and formulas that compare it with the
+inputs as they are now. A line on every result sheet watches that comparison. It needs no macro
+and no Python, and it clears again when a change is undone.
+"""
+
+import secrets
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import Any
+
+from xl.blocks.labelled import END_MARK, START_MARK
+from xl.excel.live_book import LiveBook
+from xl.reading.values import ErrorCell
+from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
+from xl.runs.book import START_SHEET, is_passed_over
+from xl.sheets.area import Area, quoted
+from xl.sheets.sheet import MAX_COLUMNS, MAX_ROWS, Formula, Sheet
+from xl.sheets.theme import Style
+
+OUT_OF_DATE = "OUT OF DATE: the inputs or the sheets have changed since these results were made."
+STATUS_ROW = CONTENT_ROW - 1
+_PREFIX = "unitlink watch "
+_SHEETS_THEN, _SHEETS_NOW, _STATE = "B5", "B6", "B7"
+_FIRST_CHECK_ROW = 8
+# A larger block is watched by its sums, so that the workbook does not double in size.
+_MOST_COPIED_CELLS = 100_000
+_SPARE_COLUMNS = 120
+
+Rows = list[list[Any]]
+
+
+def watch_sheet(book: LiveBook, action: str, stamp: Stamp, results: Sequence[Sheet]) -> Sheet:
+    """The hidden sheet for what `action` read. Adds the warning line to each of `results`."""
+    note = "A copy of the inputs, by which the results know that they are out of date."
+    sheet = result_sheet(f"{_PREFIX}{action}"[:31], "Inputs of the last run", note, stamp)
+    sheet.hidden = True
+    row = _FIRST_CHECK_ROW
+    for name, rows in book.stored.items():
+        is_input = action != "run" or not is_passed_over(book.sheet(name))
+        if is_input and name != START_SHEET:
+            row = _watch(sheet, row, name, rows)
+    run = f"run {secrets.token_hex(6)}"
+    checks = sheet.area(_FIRST_CHECK_ROW, 0, max(row - _FIRST_CHECK_ROW, 1)).address
+    is_same = f"AND({_SHEETS_THEN}={_SHEETS_NOW},SUM({checks})=0)"
+    sheet.put(
+        CONTENT_ROW,
+        0,
+        [
+            ["Sheets then", 0],
+            # NOW has the count taken again at every calculation.
+            ["Sheets now", Formula("=SHEETS()+0*NOW()", 0)],
+            ["Unchanged since", Formula(f'=IF({is_same},"{run}","")', run)],
+        ],
+    )
+    # INDIRECT, because the formula is entered before the hidden sheet exists.
+    state = f'INDIRECT("{quoted(sheet.name)}!{_STATE}")'
+    status = Formula(f'=IF(IFERROR({state}="{run}",FALSE),"","{OUT_OF_DATE}")', "")
+    for result in results:
+        if (STATUS_ROW, 0) not in result.entries():
+            result.put(STATUS_ROW, 0, [[status]], Style.NOTE, Style.ALERT)
+    return sheet
+
+
+def count_sheets(workbook: Any, watch: Sheet, added: int) -> None:
+    """Note the number of sheets. The `added` result sheets make no other results out of date."""
+    workbook.app.calculate()
+    for page in workbook.sheets:
+        if page.name == watch.name:
+            page.range(_SHEETS_THEN).value = page.range(_SHEETS_NOW).value
+        elif page.name.startswith(_PREFIX) and added:
+            then = page.range(_SHEETS_THEN)
+            if isinstance(then.value, float):
+                then.value += added
+
+
+def _watch(sheet: Sheet, row: int, name: str, rows: Rows) -> int:
+    """Write checks that are 0 while nothing differs down column A, and the copies beside them."""
+    fence = _fence(name, rows)
+    if fence is None:
+        everything = f"{quoted(name)}!$1:${MAX_ROWS}"
+        filled = sum(cell is not None for cells in rows for cell in cells)
+        sheet.put(row, 0, [[Formula(f"=ABS(COUNTA({everything})-{filled})", 0)]])
+        row += 1
+    for area in _without_errors(fence or Area(name, 0, 0, len(rows), len(rows[0])), rows):
+        values = [cells[area.left : area.right] for cells in rows[area.top : area.bottom]]
+        if area.height * area.width > _MOST_COPIED_CELLS:
+            numbers = [cell for cells in values for cell in cells if type(cell) in (int, float)]
+            then = sheet.put(row, 1, [[sum(numbers), sum(number**2 for number in numbers)]])
+            total, squares = then.column(0).address, then.column(1).address
+            gap = f"ABS(SUM({area.reference})-{total})+ABS(SUMSQ({area.reference})-{squares})"
+            check = f"=IF({gap}>1E-11*(ABS({total})+{squares}),1,0)"
+        else:
+            # Wider than what is filled, to notice a later year that is typed in.
+            width = min(area.width + (_SPARE_COLUMNS if fence else 0), MAX_COLUMNS - 1 - area.left)
+            now = Area(name, area.top, area.left, area.height, width)
+            sheet.put(row, 1, values)
+            then = sheet.area(row, 1, area.height, width)
+            # EXACT tells an empty cell from 0, which = does not.
+            check = f"=SUMPRODUCT(1-EXACT({now.reference},{then.address}))"
+        sheet.put(row, 0, [[Formula(check, 0)]])
+        row = then.bottom
+    return row
+
+
+def _fence(name: str, rows: Rows) -> Area | None:
+    """The labels and values between the marks, where a sheet has one pair of them."""
+    marks = [
+        (cell, row, column)
+        for row, cells in enumerate(rows)
+        for column, cell in enumerate(cells)
+        if cell in (START_MARK, END_MARK)
+    ]
+    if [mark[0] for mark in marks] != [START_MARK, END_MARK]:
+        return None
+    (_, top, left), (_, end, _) = marks
+    return Area(name, top, left, end + 1 - top, len(rows[0]) - left)
+
+
+def _without_errors(area: Area, rows: Rows) -> Iterator[Area]:
+    """The bands of rows that hold no error. An error cannot be compared, and is no input."""
+
+    def is_sound(index: int) -> bool:
+        return not any(isinstance(cell, ErrorCell) for cell in rows[area.top + index][area.left :])
+
+    for sound, band in groupby(range(area.height), is_sound):
+        if sound:
+            indices = list(band)
+            yield area.rows(indices[0], indices[-1] + 1)
