@@ -14,7 +14,15 @@ if TYPE_CHECKING:
 
 FUND, MARKET, RISK_FREE = "Fund returns", "Market returns", "Risk-free rate"
 TREYNOR_MAZUY, HENRIKSSON_MERTON = "Treynor-Mazuy", "Henriksson-Merton"
-COLUMNS = ("Test", "Term", "Estimate", "Standard error", "t statistic", "p-value")
+COLUMNS = (
+    "Test",
+    "Term",
+    "Estimate",
+    "Standard error",
+    "t statistic",
+    "p-value",
+    "Unrestricted error",
+)
 MIN_RETURNS = 12
 SIGNIFICANCE = 0.05
 _MIN_EACH_SIDE = 3
@@ -22,12 +30,17 @@ _ROUNDING = 1e-10
 
 
 class Coefficient(NamedTuple):
-    """`p_value` is two-sided. An exact fit leaves nothing to test, and gives None."""
+    """`p_value` is two-sided. A fund that is a line in the market leaves nothing to test: None.
+
+    Both errors are Newey and West's. `standard_error`, on which the test rests, takes the residuals
+    of the regression without the timing term; `unrestricted_error` takes those with it.
+    """
 
     estimate: float
     standard_error: float
     t_statistic: float | None
     p_value: float | None
+    unrestricted_error: float
 
 
 class TimingRegression(NamedTuple):
@@ -40,7 +53,7 @@ class TimingRegression(NamedTuple):
     @property
     def finding(self) -> str:
         if self.gamma.p_value is None:
-            return "An exact fit: nothing to test"
+            return "No timing: the fund is exactly a line in the market"
         if self.gamma.p_value >= SIGNIFICANCE:
             return f"No timing at the {SIGNIFICANCE:.0%} level"
         verb = "Times" if self.gamma.estimate > 0 else "Mistimes"
@@ -99,25 +112,23 @@ def _regress(y: Floats, x: Floats, timing: Floats, lags: int) -> TimingRegressio
     from statsmodels.stats.sandwich_covariance import S_hac_simple
 
     design = np.column_stack([np.ones_like(x), x, timing])
-    weights = np.linalg.pinv(design)
-    leverage = np.einsum("ij,ji->i", design, weights)
-    if np.linalg.matrix_rank(design) < 3 or leverage.max() > 1 - _ROUNDING:
+    if np.linalg.matrix_rank(design) < 3:
         raise InputError(Fault("take too few different values to show a curve", MARKET))
+    weights = np.linalg.pinv(design)
     estimates = weights @ y
-    residuals = y - design @ estimates
-    if np.abs(residuals).max() <= _ROUNDING * np.abs(y).max():
-        return TimingRegression(
-            *(Coefficient(each, 0.0, None, None) for each in estimates.tolist())
-        )
-    # A few large market moves decide gamma and pull the fit towards themselves. Unless their
-    # residuals are scaled up again, as in HC3, managers without skill pass far too often.
-    influence = weights.T * (residuals / (1 - leverage))[:, None]
-    errors = np.sqrt(np.diag(S_hac_simple(influence, nlags=lags)))
+
+    def newey_west(residuals: Floats) -> Floats:
+        return np.sqrt(np.diag(S_hac_simple(weights.T * residuals[:, None], nlags=lags)))
+
+    # A few large market moves decide gamma and pull the curve towards themselves, so its own
+    # residuals are too small there, and would pass far too many managers who only guess.
+    without_timing = y - design[:, :2] @ np.linalg.lstsq(design[:, :2], y, rcond=None)[0]
+    if np.abs(without_timing).max() <= _ROUNDING * np.abs(y).max():
+        return TimingRegression(*(Coefficient(b, 0.0, None, None, 0.0) for b in estimates.tolist()))
+    errors, unrestricted = newey_west(without_timing), newey_west(y - design @ estimates)
     statistics = estimates / errors
-    # For the same reason each error rests on few observations: Satterthwaite's count of them.
-    freedom = np.minimum((weights**2).sum(axis=1) ** 2 / (weights**4).sum(axis=1), len(y) - 3)
-    p_values = 2 * stdtr(freedom, -np.abs(statistics))
-    figures = np.column_stack([estimates, errors, statistics, p_values]).tolist()
+    p_values = 2 * stdtr(len(y) - 3, -np.abs(statistics))
+    figures = np.column_stack([estimates, errors, statistics, p_values, unrestricted]).tolist()
     return TimingRegression(*(Coefficient(*row) for row in figures))
 
 

@@ -1,0 +1,23 @@
+import subprocess
+import sys
+
+STEP = "from engine.compiling import inlined\n@inlined\ndef step(x):\n    return x + {}\n"
+LOOP = """
+from engine.compiling import kernel
+from step import step
+@kernel
+def loop(x):
+    return step(x)
+print(loop(1), sum(loop.stats.cache_hits.values()))
+"""
+
+
+def test_a_kernel_is_cached_until_a_file_that_it_inlines_changes(tmp_path):
+    (tmp_path / "loop.py").write_text(LOOP)
+
+    def run(added):
+        (tmp_path / "step.py").write_text(STEP.format(added))
+        command = [sys.executable, "-B", str(tmp_path / "loop.py")]
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
+
+    assert [run(1), run(1), run(2)] == [["2", "0"], ["2", "1"], ["3", "0"]]
