@@ -90,7 +90,8 @@ def _price_sheet() -> Sheet:
         PRICES_SHEET,
         "Stock prices",
         "These prices are made up. Clear them, then paste your own: a column for each stock.",
-        "Weights are scaled to add up to 100%. Dates may run either way.",
+        "Weights are scaled to add up to 100%. If Periods per year is empty the dates decide, "
+        f"and daily prices have {TRADING_DAYS}.",
     )
     first_prices, volatilities, weights = np.array(list(_MADE_UP_STOCKS.values())).T
     # Unlike numpy's newer generators, this one gives the same draws in every version.
@@ -98,7 +99,7 @@ def _price_sheet() -> Sheet:
     shocks = np.sqrt(_CORRELATION) * draws[:, :1] + np.sqrt(1 - _CORRELATION) * draws[:, 1:]
     prices = first_prices * np.exp(np.cumsum(shocks * volatilities / np.sqrt(TRADING_DAYS), axis=0))
     days = np.busday_offset([date(2024, 1, 2)], np.arange(TRADING_DAYS))
-    add_labelled(sheet, 4, 0, [[PERIODS_PER_YEAR.label, TRADING_DAYS]], style=Style.INPUT)
+    add_labelled(sheet, 4, 0, [[PERIODS_PER_YEAR.label, None]], style=Style.INPUT)
     add_labelled(sheet, 5, 0, [[WEIGHTS, *weights]], {WEIGHTS: theme.TYPED_PERCENT}, Style.INPUT)
     rows = [[day, *row] for day, row in zip(days.tolist(), prices.round().tolist(), strict=True)]
     table = add_table(sheet, 7, 0, [["Date", *_MADE_UP_STOCKS], *rows], [theme.DATE, theme.GENERAL])

@@ -17,6 +17,8 @@ from engine.guarantees.indexed_contract import COMPOUND_RATCHET, IndexedContract
 _STEPS_PER_VOLATILITY = 600
 _FEWEST_STEPS = 1_000
 _MOST_STEPS = 16_000
+# Probabilities are differences of calls, which rounding would swamp over a shorter step.
+_SHORTEST_STEP = 1e-8
 
 
 def ratchet_benefits(contract: IndexedContract, participation: Floats, floors: Floats) -> Floats:
@@ -34,7 +36,7 @@ def _benefits(contract: IndexedContract, participation: float, floors: Floats) -
     means = account(float(_credit_above(contract, participation, np.zeros(1))[0]))
     benefits = np.maximum(means, floors)
     # Elsewhere the guarantee is always paid, or never.
-    in_doubt = floors > 1
+    in_doubt = floors > 1 + _SHORTEST_STEP
     if contract.cap is not None:
         in_doubt &= floors < account(contract.cap)
     if in_doubt.any() and participation > 0 and contract.volatility > 0:
@@ -79,7 +81,7 @@ def _lattice(contract: IndexedContract, highest: float) -> Floats:
     scaled = math.log1p if compounds else float
     length = scaled(highest)
     wanted = _STEPS_PER_VOLATILITY * length / contract.volatility
-    step = length / min(max(wanted, _FEWEST_STEPS), _MOST_STEPS)
+    step = max(length / min(max(wanted, _FEWEST_STEPS), _MOST_STEPS), _SHORTEST_STEP)
     if contract.cap is not None and contract.cap < highest:
         # The cap has a probability of its own, which must fall on a point.
         step = scaled(contract.cap) / math.ceil(scaled(contract.cap) / step)

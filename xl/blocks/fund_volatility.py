@@ -1,4 +1,4 @@
-"""A fund's volatility from cells: its stocks' prices, their weights, and how often they are."""
+"""A fund's volatility from cells: its stocks' prices, their weights, and their frequency."""
 
 from dataclasses import dataclass, replace
 
@@ -119,7 +119,7 @@ def _periods_per_year(stocks: StockPrices) -> int:
 
 
 def _warnings(stocks: StockPrices, periods_per_year: float) -> list[str]:
-    warnings = []
+    warnings = [f"The column '{name}' holds text and was left out." for name in stocks.text_columns]
     if stocks.rows_without_prices:
         warnings.append(f"Rows with no prices were left out: {stocks.rows_without_prices}.")
     moves = abs(np.diff(np.log(stocks.prices), axis=0))

@@ -34,6 +34,7 @@ class StockPrices:
     dates: list[date]
     prices: Floats
     rows_without_prices: int
+    text_columns: list[str]
 
 
 def read_stock_prices(cells: Cells) -> StockPrices:
@@ -47,6 +48,8 @@ def read_stock_prices(cells: Cells) -> StockPrices:
         cause = "this is a second column of dates. Line all the prices up against one"
         raise cells.error(rows[0], dated[1], cause)
     columns = _price_columns([c for c in used if c not in dated], headers)
+    remarks = [c for c in columns if c in headers and _holds_remarks(cells, rows, c)]
+    columns = [c for c in columns if c not in remarks]
     priced = [r for r in rows if any(cells.rows[r][c] not in _NO_PRICE for c in columns)]
     if len(priced) < FEWEST_PRICES:
         cause = f"expected at least {FEWEST_PRICES} rows of prices, found {len(priced)}"
@@ -64,7 +67,8 @@ def read_stock_prices(cells: Cells) -> StockPrices:
         cause = "this column looks like dates or row numbers. Head it Date or No, or leave it out"
         raise cells.error(priced[0], columns[0], cause)
     names = [headers.get(c, f"Stock {n}") for n, c in enumerate(columns, start=1)]
-    return StockPrices(cells, priced, columns, names, dates, prices, len(rows) - len(priced))
+    left_out = len(rows) - len(priced), [headers[c] for c in remarks]
+    return StockPrices(cells, priced, columns, names, dates, prices, *left_out)
 
 
 def _headers_and_rows(cells: Cells) -> tuple[dict[int, str], Sequence[int]]:
@@ -83,6 +87,13 @@ def _holds_dates(cells: Cells, rows: Sequence[int], column: int, header: str) ->
     if header_key(header) in _DATE_HEADERS:
         return True
     return looks_like_date(cells.rows[rows[0]][column]) and not cells.is_number(rows[0], column)
+
+
+def _holds_remarks(cells: Cells, rows: Sequence[int], column: int) -> bool:
+    filled = [cell for row in rows if (cell := cells.rows[row][column]) not in _NO_PRICE]
+    return bool(filled) and all(
+        isinstance(cell, str) and not any(map(str.isdigit, cell)) for cell in filled
+    )
 
 
 def _price_columns(columns: list[int], headers: dict[int, str]) -> list[int]:

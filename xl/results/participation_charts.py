@@ -12,7 +12,7 @@ from xl.catalogue import Rows
 from xl.results.participation import guarantee_headers
 from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
 from xl.sheets import theme
-from xl.sheets.chart import ROW_PIXELS, Axis, Chart, table_series
+from xl.sheets.chart import ROW_PIXELS, Axis, Chart, Kind, table_series
 from xl.sheets.layout import add_table
 from xl.sheets.sheet import Sheet
 from xl.sheets.theme import Style
@@ -44,8 +44,8 @@ def chart_sheets(
         lines = _drawn(["Age", *guarantee_headers(basis)], ages, case.grid.rates[by_age])
         rates = np.column_stack([case.by_design[design].rates[0] for design in DESIGNS])
         bars = _drawn(["Guarantee rate", *map(str.capitalize, DESIGNS)], guarantees, rates)
-        parts = (
-            ("line", name, lines, _lowest(case.grid.rates)),
+        parts: tuple[tuple[Kind, str, Rows, float], ...] = (
+            ("curve" if len(ages) > 1 else "points", name, lines, _lowest(case.grid.rates)),
             ("column", f"{name}: designs at age {basis.comparison_age}", bars, 0.0),
         )
         for column, (kind, title, rows, lowest) in enumerate(parts):
@@ -53,11 +53,11 @@ def chart_sheets(
             table = add_table(data, top + 1, 0, rows, [theme.GENERAL, theme.PERCENT])
             top = table.bottom + 1
             chart = Chart(
-                ("curve" if len(ages) > 1 else "points") if kind == "line" else "column",
+                kind,
                 heading,
                 charts.area(CONTENT_ROW + index * _ROWS, column),
                 [table_series(table, n) for n in range(1, table.width)][:_MOST_SERIES],
-                Axis(rows[0][0], minimum=ages[0] // 10 * 10 if kind == "line" else None),
+                Axis(rows[0][0], minimum=None if kind == "column" else ages[0] // 10 * 10),
                 Axis("Participation", theme.WHOLE_PERCENT, lowest),
                 height=_HEIGHT,
             )

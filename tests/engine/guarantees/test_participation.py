@@ -152,6 +152,12 @@ def test_in_force_value_agrees_with_quadrature(participation, cap):
     assert found == pytest.approx(0.15 * expected(4) + 0.85 * expected(5), abs=1e-8)
 
 
+@pytest.mark.parametrize("rate", [1e-15, 1e-12, 1e-9])
+def test_a_guarantee_barely_above_the_premium_adds_nothing_to_a_ratchet(rate):
+    contract = IndexedContract(40, 0.2, 0.05, 1.0, COMPOUND, 0.05)
+    assert value(contract, 20, rate) == pytest.approx(value(contract, 20, 0), abs=1e-8)
+
+
 def test_at_maturity_the_value_is_the_benefit():
     contract = IndexedContract(5, 0.2, 0.05)
     assert value(contract, 0.5, 0.03, DEATHS, 5, 1.8) == pytest.approx(1.4)

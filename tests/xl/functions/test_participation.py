@@ -130,6 +130,7 @@ def test_volatility_and_the_tests_of_normality():
         ([["My fund"], [], HEADER, *DATED[::-1], [], ["Source: none"]], [["BB", 1], ["AA", 3]]),
         ([HEADER, *DATED], [["Stock", "Weight"], ["bb", "25%"], ["aa", "75%"]]),
         ([["Weights", 3, 1], HEADER, *DATED[:9], [DAYS[0], "null", "null"], *DATED[9:]], None),
+        ([[*HEADER, "Remark"], *([*row, "checked"] for row in DATED)], [3, 1]),
         ([["No", "AA", "BB"], *([n, *row] for n, row in enumerate(PRICES))], [3, 1]),
         ([HEADER, *([45292 + n, *row] for n, row in enumerate(PRICES))], [3, 1]),
     ],
