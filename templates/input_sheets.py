@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from engine import __version__
 from engine.input_table import Input, Kind
 from xl.blocks.labelled import END_MARK, START_MARK
+from xl.excel.actions import buttons
 from xl.runs.book import FORMAT_VERSION, START_SHEET
 from xl.sheets import theme
 from xl.sheets.area import Area
 from xl.sheets.layout import add_labelled, add_paragraphs, titled_sheet
-from xl.sheets.sheet import DropDown, Sheet
+from xl.sheets.sheet import Button, DropDown, Sheet
 from xl.sheets.theme import Style
 
 LABEL_COLUMN = 3
@@ -116,6 +117,12 @@ def _styled_part(sheet: Sheet, row: Area, filled: int) -> Area:
     return part
 
 
+def add_buttons(sheet: Sheet, row: int, left: int, *actions: str) -> None:
+    """One button a column. The columns must be 14 characters wide, or more."""
+    for column, action in enumerate(actions, left):
+        sheet.buttons.append(Button(sheet.area(row, column), buttons()[action][0], action))
+
+
 def start_sheet(
     workbook: str, title: str, purpose: str, steps: Sequence[str], notes: Sequence[str]
 ) -> Sheet:
@@ -123,11 +130,12 @@ def start_sheet(
     sheet = titled_sheet(START_SHEET, title, purpose)
     sheet.widths = {0: 18, 1: 16, 2: 85}
     sheet.tab_colour = theme.NAVY
+    add_buttons(sheet, 2, 0, "run", "check")
     sections = {
         "What to do": [f"{number}.  {step}" for number, step in enumerate(steps, start=1)],
         "Before you rely on it": notes,
     }
-    top = 3
+    top = 4
     for name, texts in sections.items():
         sheet.put(top, 0, [[name, None, None]], Style.HEADING)
         top = add_paragraphs(sheet, top + 1, texts, 3, Style.BODY).bottom + 1

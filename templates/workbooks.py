@@ -4,9 +4,10 @@ from importlib import import_module
 from pathlib import Path
 
 from engine.errors import InputError, suggestion
+from xl.sheets.sheet import Sheet
 from xl.sheets.writer import write_workbook
 
-# Each module has a function `sheets()`.
+# Each module has a function `sheets()`, and may have `plain_sheets()`, which needs no add-in.
 TEMPLATES = {
     "pricing": "templates.pricing.workbook",
     "participation": "templates.participation",
@@ -15,12 +16,29 @@ TEMPLATES = {
 }
 
 
-def write_template(name: str, path: Path | str) -> None:
-    """Write the workbook called `name` at `path`, which callers take from `xl.saving.saving`."""
-    module = TEMPLATES.get(name.casefold())
-    if module is None:
+def template_sheets(name: str, plain: bool = False) -> list[Sheet]:
+    if name.casefold() not in TEMPLATES:
         raise InputError(
             f"there is no template '{name}'. The templates are: {', '.join(TEMPLATES)}."
             f"{suggestion(name, TEMPLATES)}"
         )
-    write_workbook(path, import_module(module).sheets())
+    module = import_module(TEMPLATES[name.casefold()])
+    if not plain:
+        from templates.self_test_sheet import self_test_sheet
+
+        return [*module.sheets(), self_test_sheet()]
+    return getattr(module, "plain_sheets", module.sheets)()
+
+
+def write_template(name: str, path: Path | str, plain: bool = False) -> None:
+    """Write the workbook called `name` at `path`, which callers take from `xl.saving.saving`.
+
+    An .xlsm file has buttons and carries the worksheet functions; an .xlsx file has no macros.
+    """
+    sheets = template_sheets(name, plain)
+    if Path(path).suffix.lower() == ".xlsm":
+        from templates.vba.project import settings_sheet, write_macro_workbook
+
+        write_macro_workbook(path, [*sheets, settings_sheet()])
+    else:
+        write_workbook(path, sheets)

@@ -5,17 +5,27 @@ from itertools import groupby
 
 from engine.input_table import Input, Kind
 from engine.mortality import BUILT_IN, Mortality, PolicyYearRates
+from engine.profit.deterministic import profit_test
 from engine.profit.inputs import GREATER_OF_SUM_AND_FUND, INPUTS, MAX_TERM
 from engine.profit.product import Product
-from templates.input_sheets import LABEL_COLUMN, InputRow, add_inputs, heading, input_row
+from templates.input_sheets import (
+    LABEL_COLUMN,
+    InputRow,
+    add_buttons,
+    add_inputs,
+    heading,
+    input_row,
+)
+from templates.pricing.live_results import add_live_margin, add_live_profit_test
 from xl.sheets import theme
 from xl.sheets.layout import titled_sheet
 from xl.sheets.sheet import Sheet
 
-# The rows between the notes and this one are kept free for live results.
+# The row above it has the live margin, which so stays in view.
 _HEADER_ROW = 4
 _LEAST_PRINTED_YEARS = 11
 _AMOUNT_WIDTH = 13
+_LINE_LABEL_WIDTH = 20
 
 _POLICY_YEARS = InputRow(
     "Policy year",
@@ -29,7 +39,8 @@ _POLICY_YEARS = InputRow(
 )
 
 
-def product_sheet(sheet_name: str, product: Product, note: str) -> Sheet:
+def product_sheet(sheet_name: str, product: Product, note: str, live: bool = False) -> Sheet:
+    """A `live` sheet also has worksheet functions that follow its inputs."""
     sheet = titled_sheet(
         sheet_name,
         "Product",
@@ -50,6 +61,12 @@ def product_sheet(sheet_name: str, product: Product, note: str) -> Sheet:
     years = max(_LEAST_PRINTED_YEARS, *(len(row.values) for row in rows[2:]))
     sheet.printed_columns = LABEL_COLUMN + 1 + years
     sheet.tab_colour = theme.PALE_BLUE
+    add_buttons(sheet, 0, 1, "run", "run-product", "figures", "add-product", "check")
+    if live:
+        sheet.widths[LABEL_COLUMN - 1] = _LINE_LABEL_WIDTH
+        test = profit_test(product)
+        add_live_margin(sheet, _HEADER_ROW - 1, test)
+        add_live_profit_test(sheet, block.bottom + 2, test)
     return sheet
 
 

@@ -4,6 +4,7 @@ from engine.scenarios.presets import PRESETS
 from engine.scenarios.source import DEFAULT_SEED, DEFAULT_TRIALS
 from templates.input_sheets import InputRow, add_inputs, start_sheet
 from templates.model_sheet import model_sheet
+from templates.pricing.history import history_sheet
 from templates.pricing.product_sheet import product_sheet
 from templates.pricing.products import made_up_products
 from xl.sheets import theme
@@ -13,10 +14,10 @@ from xl.sheets.sheet import Sheet
 
 _STEPS = (
     "Describe each product on a sheet of its own. Type only in the yellow cells.",
-    "To add a product, copy a product's sheet and change its Name. To drop one, delete its sheet.",
+    "To add a product, press Add product, or copy a product's sheet and change its Name.",
     "Check the equity models on Models, and the number of trials on Settings.",
-    "Save this workbook. In a terminal, type  unitlink run  and then the name of its file.",
-    "Open the results workbook that the run names, at the sheet Margins. This one is not changed.",
+    "Press Run. If there is no button, save, and type  unitlink run FILE  in a terminal.",
+    "Read the sheet Margins. The button writes it here; the command, in a new workbook.",
 )
 _NOTES = (
     "The products are made up, in Rupiah, to show the range of designs. None is an insurer's own, "
@@ -33,23 +34,35 @@ _MODELS_SOURCE = (
 
 
 def sheets() -> list[Sheet]:
-    sheets = [
-        start_sheet(
-            "pricing",
-            "Unit-linked pricing",
-            "Each product's deterministic profit margin, beside its mean margin under each model.",
-            _STEPS,
-            _NOTES,
-        ),
+    from templates.pricing.validation import validation_sheets
+
+    front = _front_sheets()
+    products = _product_sheets(front, live=True)
+    return [*front, *products, history_sheet(), *validation_sheets(products)]
+
+
+def plain_sheets() -> list[Sheet]:
+    """Without worksheet functions, for an Excel that has no add-in."""
+    front = _front_sheets()
+    return [*front, *_product_sheets(front, live=False), history_sheet()]
+
+
+def _front_sheets() -> list[Sheet]:
+    purpose = "Each product's deterministic profit margin, beside its mean margin under each model."
+    return [
+        start_sheet("pricing", "Unit-linked pricing", purpose, _STEPS, _NOTES),
         _settings_sheet(),
         model_sheet(PRESETS.values(), _MODELS_SOURCE),
     ]
+
+
+def _product_sheets(others: list[Sheet], live: bool) -> list[Sheet]:
     products = made_up_products()
     names = distinct_sheet_names(
-        (product.name for product, _ in products), taken=(sheet.name for sheet in sheets)
+        (product.name for product, _ in products), taken=(sheet.name for sheet in others)
     )
-    return sheets + [
-        product_sheet(name, product, f"Made-up example: {summary}.")
+    return [
+        product_sheet(name, product, f"Made-up example: {summary}.", live)
         for name, (product, summary) in zip(names, products, strict=True)
     ]
 

@@ -12,7 +12,7 @@ from xl.catalogue import catalogue
 from xl.excel.actions import buttons
 from xl.excel.live_book import SETTINGS_SHEET
 from xl.runs.book import NOT_PRICED
-from xl.sheets.sheet import Sheet
+from xl.sheets.sheet import Sheet, macro_name
 from xl.sheets.writer import write_workbook
 
 CLASS_MODULE = "Dictionary"
@@ -34,6 +34,11 @@ def modules(for_addin: bool = False) -> dict[str, str]:
     return {name: "\r\n".join([*source.splitlines(), ""]) for name, source in sources.items()}
 
 
+def procedure_names() -> list[str]:
+    """The functions and macros that formulas and buttons may call."""
+    return [*catalogue(), *map(macro_name, buttons())]
+
+
 def _xlwings_file(name: str) -> str:
     """Found without importing xlwings, which takes a second."""
     return Path(str(distribution("xlwings").locate_file(f"xlwings/{name}"))).read_text("cp1252")
@@ -44,7 +49,9 @@ def _xlwings_module(for_addin: bool) -> str:
         return _xlwings_file("xlwings.bas")
     # This variant acts on the active workbook. The name chooses the configuration that it reads.
     source = _xlwings_file("xlwings_custom_addin.bas")
-    return source.replace('PROJECT_NAME As String = "myaddin"', 'PROJECT_NAME As String = "xlwings"')
+    return source.replace(
+        'PROJECT_NAME As String = "myaddin"', 'PROJECT_NAME As String = "xlwings"'
+    )
 
 
 def put_modules(file: Any, for_addin: bool = False) -> None:
@@ -76,7 +83,9 @@ def settings_sheet() -> Sheet:
     return sheet
 
 
-def write_macro_workbook(path: Path | str, sheets: Sequence[Sheet], for_addin: bool = False) -> None:
+def write_macro_workbook(
+    path: Path | str, sheets: Sequence[Sheet], for_addin: bool = False
+) -> None:
     """The project needs a module for each sheet, so it is first built in a workbook of blanks."""
     from pyopenvba import ExcelFile
 

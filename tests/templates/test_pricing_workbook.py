@@ -48,7 +48,7 @@ def test_a_run_reads_back_what_was_written(path):
 
 
 def test_the_named_ranges_are_equally_wide_and_stack(workbook):
-    ranges = [product_range(page) for page in workbook.worksheets[3:]]
+    ranges = [product_range(page) for page in workbook.worksheets[3:23]]
     assert {len(rows[0]) for rows in ranges} == {121}
     stacked = Cells.of([row for rows in ranges for row in rows], "VSTACK")
     assert read_products(stacked) == PRODUCTS

@@ -8,7 +8,7 @@ import typer
 
 from engine import __version__
 from engine.errors import InputError
-from unitlink.cli import functions, run, workbooks
+from unitlink.cli import excel, functions, run, workbooks
 
 app = typer.Typer(
     add_completion=False,
@@ -23,6 +23,9 @@ app.command()(run.run)
 # A negative number is an argument, not an option.
 app.command(context_settings={"ignore_unknown_options": True})(functions.call)
 app.command()(functions.functions)
+app.command()(excel.install)
+app.command()(excel.doctor)
+app.command()(excel.upgrade)
 
 
 def _show_version(wanted: bool) -> None:

@@ -22,22 +22,25 @@ def demo(
         cause = f"this folder cannot be made ({error.strerror})"
         raise InputError(Fault(cause, where=str(folder))) from None
     workbook = unused_path(folder / "pricing.xlsx")
-    new("pricing", workbook)
+    new("pricing", workbook, plain=True)
     run([workbook])
 
 
 def new(
-    template: Annotated[str, typer.Argument(help="pricing")],
-    path: Annotated[Path, typer.Argument(help="The workbook to write.")],
+    template: Annotated[str, typer.Argument(help="pricing, participation, policy-value or market")],
+    path: Annotated[Path, typer.Argument(help="An .xlsm has buttons; an .xlsx has no macros.")],
     overwrite: Overwrite = False,
+    plain: Annotated[
+        bool, typer.Option("--plain", help="No live results on product sheets, and no self-test.")
+    ] = False,
 ) -> None:
     """Write a new workbook with sample inputs."""
     from templates.workbooks import write_template
     from xl.saving import saving
 
     path = path if path.suffix or path.is_dir() else path.with_suffix(".xlsx")
-    if path.suffix.lower() != ".xlsx" and not path.is_dir():
-        raise InputError(Fault("the workbook's name must end in .xlsx", where=str(path)))
+    if path.suffix.lower() not in (".xlsx", ".xlsm") and not path.is_dir():
+        raise InputError(Fault("the workbook's name must end in .xlsx or .xlsm", where=str(path)))
     with saving(path, overwrite) as temporary:
-        write_template(template, temporary)
+        write_template(template, temporary, plain)
     print(f"Workbook: {path}")

@@ -4,8 +4,8 @@ from engine.errors import Fault, InputError
 from engine.profit.cashflows import cashflow_columns
 from engine.profit.deterministic import ProfitTest, profit_test
 from xl import tables
-from xl.blocks.product import LABELS, looks_like_product, read_product
 from xl.blocks.labelled import locate
+from xl.blocks.product import LABELS, looks_like_product, read_product
 from xl.excel.drawing import as_typed
 from xl.excel.press import Press
 from xl.reading.cells import label_key

@@ -23,7 +23,9 @@ def publish(
 ) -> list[str]:
     """Write the sheets. Returns what could not be finished, which is never a value."""
     pages = {page.name.casefold(): page for page in workbook.sheets}
-    earlier = {sheet.name: pages[key] for sheet in sheets if (key := sheet.name.casefold()) in pages}
+    earlier = {
+        sheet.name: pages[key] for sheet in sheets if (key := sheet.name.casefold()) in pages
+    }
     _refuse_users_sheets([page for page in earlier.values() if not holds_results(page)])
     with workbook.app.properties(screen_updating=False):
         scratch: list[Any] = []
@@ -74,7 +76,6 @@ def _swap(
 ) -> None:
     added, cleared = [], []
     try:
-        # All the pages first, so that formulas find the sheets that they name.
         for name in [name for name in drafts if name not in earlier]:
             added.append(workbook.sheets.add(name, after=workbook.sheets[-1]))
         for name, draft in drafts.items():

@@ -15,6 +15,7 @@ from xl.excel.live_book import LiveBook
 from xl.reading.values import ErrorCell
 from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
 from xl.runs.book import START_SHEET, is_passed_over
+from xl.runs.run import ACTIONS
 from xl.sheets.area import Area, quoted
 from xl.sheets.sheet import MAX_COLUMNS, MAX_ROWS, Formula, Sheet
 from xl.sheets.theme import Style
@@ -38,7 +39,7 @@ def watch_sheet(book: LiveBook, action: str, stamp: Stamp, results: Sequence[She
     sheet.hidden = True
     row = _FIRST_CHECK_ROW
     for name, rows in book.stored.items():
-        is_input = action != "run" or not is_passed_over(book.sheet(name))
+        is_input = action in ACTIONS or not is_passed_over(book.sheet(name))
         if is_input and name != START_SHEET:
             row = _watch(sheet, row, name, rows)
     run = f"run {secrets.token_hex(6)}"
@@ -77,13 +78,12 @@ def count_sheets(workbook: Any, watch: Sheet, added: int) -> None:
 
 def _watch(sheet: Sheet, row: int, name: str, rows: Rows) -> int:
     """Write checks that are 0 while nothing differs down column A, and the copies beside them."""
-    fence = _fence(name, rows)
+    fence, used = _fence(name, rows), Area(name, 0, 0, len(rows), len(rows[0]))
     if fence is None:
         everything = f"{quoted(name)}!$1:${MAX_ROWS}"
-        filled = sum(cell is not None for cells in rows for cell in cells)
-        sheet.put(row, 0, [[Formula(f"=ABS(COUNTA({everything})-{filled})", 0)]])
+        sheet.put(row, 0, [[Formula(f"=COUNTA({everything})-COUNTA({used.reference})", 0)]])
         row += 1
-    for area in _without_errors(fence or Area(name, 0, 0, len(rows), len(rows[0])), rows):
+    for area in _without_errors(fence or used, rows):
         values = [cells[area.left : area.right] for cells in rows[area.top : area.bottom]]
         if area.height * area.width > _MOST_COPIED_CELLS:
             numbers = [cell for cells in values for cell in cells if type(cell) in (int, float)]

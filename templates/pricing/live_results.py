@@ -1,0 +1,91 @@
+"""The formulas of a product's sheet: its margin at the top, and its profit test below."""
+
+from engine.profit.cashflows import cashflow_columns, fund_lines, profit_lines
+from engine.profit.deterministic import ProfitTest
+from engine.profit.inputs import MAX_TERM
+from templates.input_sheets import LABEL_COLUMN
+from xl import tables
+from xl.excel.formulas import LAST_ERROR
+from xl.excel.product_buttons import amount_format_of, line_format
+from xl.sheets import theme
+from xl.sheets.area import Area
+from xl.sheets.chart import Axis, Chart, Series
+from xl.sheets.sheet import Formula, Sheet
+from xl.sheets.theme import Style
+
+_FOLLOWING = "It follows the inputs. The cash flows are under them."
+_NO_ADDIN = "Live figures need the unitlink add-in or PyXLL. The inputs and unitlink run do not."
+# Room for the figures and for warnings after them, which the chart stands beside.
+_FIGURE_ROWS = 20
+# One to the left of the inputs' labels, so that year 0 fits and year 1 is under year 1.
+_LINE_COLUMN = LABEL_COLUMN - 1
+_STRONG_LINES = ("Fund", "Profit", "Signature")
+
+
+def add_live_margin(sheet: Sheet, row: int, test: ProfitTest) -> None:
+    margin = sheet.area(row, LABEL_COLUMN + 1)
+    cell = margin.address
+    why = f'=IF(ISERROR({cell}),IFERROR({LAST_ERROR}({cell}),"{_NO_ADDIN}"),"{_FOLLOWING}")'
+    formula = Formula("=SPT_PM(Product)", test.margin)
+    sheet.put(row, LABEL_COLUMN, [["Live profit margin", formula]], Style.TOTAL)
+    sheet.style(margin, Style.RIGHT, number_format=theme.PERCENT)
+    sheet.put(row, margin.right, [[Formula(why, _FOLLOWING)]], Style.NOTE)
+
+
+def add_live_profit_test(sheet: Sheet, top: int, test: ProfitTest) -> None:
+    """Years run across, and nothing stands to their right, so any term has room to spill."""
+    amount = amount_format_of(test)
+    _heading(sheet, top, "Profit test, at the fund growth above")
+    rows = tables.block(tables.profit_test_figures(test)) + tables.warning_rows(test.warnings)
+    figures = sheet.spill(top + 1, LABEL_COLUMN, "=SPT_PROFIT_TEST(Product)", rows)
+    sheet.style(figures, Style.BODY)
+    for index, (label, _) in enumerate(rows):
+        sheet.style(figures.cell(index, 1), Style.RIGHT, number_format=line_format(label, amount))
+
+    top += _FIGURE_ROWS + 1
+    _heading(sheet, top, "By policy year. Figures gives a table that prints every year")
+    columns = cashflow_columns(test, "year")
+    lines = [[label, *values.tolist()] for label, values in columns.items()]
+    formula = '=TRANSPOSE(SPT_CASHFLOWS(Product,,,"year"))'
+    table = sheet.spill(top + 1, _LINE_COLUMN, formula, lines)
+    captions = _captions(test)
+    for index, label in enumerate(columns):
+        _style_line(sheet, table.row(index), label, captions.get(label), amount)
+
+    def every_year(label: str) -> Area:
+        return sheet.area(table.top + list(columns).index(label), table.left + 1, 1, MAX_TERM + 1)
+
+    signature = Series("Signature", every_year("Step"), every_year("Signature"), theme.BLUE)
+    axes = Axis("Policy year", theme.WHOLE, minimum=0), Axis("Per policy sold", amount)
+    corner = sheet.area(figures.top, figures.right + 1)
+    sheet.charts.append(Chart("curve", "Profit signature", corner, [signature], *axes, 760, 360))
+
+
+def _captions(test: ProfitTest) -> dict[str, str]:
+    """What each group of lines is, by the label of its first line."""
+    return {
+        "Step": "Policy year; 0 is the moment of sale",
+        "In force": "Summary",
+        "Year": "Paid by the policyholder",
+        next(iter(fund_lines(test))): "Unit fund of one policy",
+        next(iter(profit_lines(test))): "Non-unit cash flows, per policy in force",
+        "Deaths": "Decrements and benefits",
+    }
+
+
+def _heading(sheet: Sheet, row: int, text: str) -> None:
+    sheet.put(row, 0, [[text]], Style.NOTE, Style.HEADING)
+    sheet.style(sheet.area(row, 1, 1, LABEL_COLUMN), Style.HEADING)
+    sheet.carried_on.append(sheet.area(row, LABEL_COLUMN))
+
+
+def _style_line(sheet: Sheet, line: Area, label: str, caption: str | None, amount: str) -> None:
+    styles = [Style.HEADER if label == "Step" else Style.BODY]
+    if label in _STRONG_LINES:
+        styles.append(Style.STRONG)
+    if caption:
+        styles.append(Style.GROUP_START)
+        sheet.put(line.top, 0, [[caption]])
+    sheet.style(sheet.area(line.top, 0, 1, line.right), *styles)
+    sheet.style(line.columns(1), Style.RIGHT, number_format=line_format(label, amount))
+    sheet.carried_on.append(line.column(-1))

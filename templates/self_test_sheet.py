@@ -1,0 +1,82 @@
+"""The sheet by which a user checks, in a minute, that unitlink works in their own Excel."""
+
+from engine.profit.deterministic import profit_test
+from xl import tables
+from xl.blocks.product import read_product
+from xl.excel.formulas import LAST_ERROR
+from xl.excel.self_test import NPV, PRODUCT
+from xl.reading.cells import Cells
+from xl.runs.book import NOT_PRICED
+from xl.sheets import theme
+from xl.sheets.layout import add_labelled, add_table, titled_sheet
+from xl.sheets.sheet import Button, DropDown, Formula, Sheet
+from xl.sheets.theme import Style
+
+SELF_TEST_SHEET = "Self-test"
+_WAITING = "not run"
+_PRODUCT_ROW = 14
+
+
+def self_test_sheet() -> Sheet:
+    sheet = titled_sheet(
+        SELF_TEST_SHEET,
+        "Self-test",
+        f"Choose yes below, then press the button. {NOT_PRICED}",
+        "On a Mac only the button applies. If a test fails, type  unitlink doctor  in a terminal.",
+    )
+    switch = add_labelled(sheet, 4, 0, [["Test the functions", "no"]], style=Style.INPUT).column(1)
+    sheet.drop_downs.append(DropDown(switch, ("no", "yes")))
+    sheet.buttons.append(Button(sheet.area(4, 2), "Self-test", "self-test"))
+
+    rows = [list(row) for row in PRODUCT.items()]
+    sheet.put(_PRODUCT_ROW - 1, 0, [["A made-up product", None]], Style.HEADING)
+    block = add_labelled(sheet, _PRODUCT_ROW, 0, rows)
+    product = block.address
+    figures = tables.block(
+        tables.profit_test_figures(profit_test(read_product(Cells.of(rows, ""))))
+    )
+    sheet.put(block.bottom + 1, 0, [["Its profit test, spilled", None]], Style.HEADING)
+    spill = sheet.spill(block.bottom + 2, 0, f"=SPT_PROFIT_TEST({product})", figures)
+    sheet.style(spill, Style.BODY)
+    sheet.style(spill.column(1), Style.RIGHT, number_format=theme.SMALL_AMOUNT)
+
+    def verdict(test: str) -> Formula:
+        outcome = f'IF(IFERROR({test},FALSE),"passed","FAILED")'
+        return Formula(f'=IF({switch.address}="yes",{outcome},"{_WAITING}")', _WAITING)
+
+    margin = spill.cell([label for label, _ in figures].index("Profit margin"), 1).address
+    refused = sheet.area(10, 1).address
+    add_table(
+        sheet,
+        6,
+        0,
+        [
+            ["Test", "Result", "What should happen"],
+            [
+                "A function",
+                verdict(f"ABS(SPT_NPV({product})-{NPV:g})<1E-9"),
+                "900 of the premium of 1,000 buys units, so the NPV is 100.",
+            ],
+            [
+                "A spill",
+                verdict(f"ABS({margin}-0.1)<1E-9"),
+                "The profit test fills the cells below.",
+            ],
+            [
+                "An error",
+                verdict(f"AND(ERROR.TYPE({refused})=3,LEN({LAST_ERROR}({refused}))>0)"),
+                "The next row shows #VALUE!, and the reason beside it.",
+            ],
+            [
+                "A bad call",
+                Formula(
+                    f'=IF({switch.address}="yes",SPT_QX("TMI 2011",-1),"{_WAITING}")', _WAITING
+                ),
+                Formula(f'=IF(ISERROR({refused}),{LAST_ERROR}({refused}),"No error")', "No error"),
+            ],
+            ["A button", "press it", "A message lists five tests as passed, over a new sheet."],
+        ],
+    )
+    sheet.least_widths = {1: 16, 2: 70}
+    sheet.tab_colour = theme.GREY
+    return sheet

@@ -1,0 +1,52 @@
+"""Does ahead of time what would make the first calculation in Excel slow."""
+
+import compileall
+import importlib
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from engine.errors import InputError
+from templates.workbooks import TEMPLATES, template_sheets
+from xl.reading.files import read_book
+from xl.runs.job import RunOptions
+from xl.runs.run import ACTIONS, run
+from xl.sheets.writer import write_workbook
+
+_TRIALS = 200
+_OWN_PACKAGES = ("engine", "xl", "templates", "unitlink", "pyxll_funcs")
+
+
+def warm_kernels(announce: Callable[[str], None]) -> None:
+    """Run every template and action on few trials, which leaves their kernels compiled on disk."""
+    with TemporaryDirectory() as folder:
+        for name in TEMPLATES:
+            announce(name)
+            path = Path(folder, f"{name}.xlsx")
+            write_workbook(path, template_sheets(name))
+            book = read_book(path)
+            run([book], RunOptions(trials=_TRIALS))
+            for action in ACTIONS:
+                # An action may belong to another template, or need data that the user pastes.
+                with suppress(InputError):
+                    run([book], RunOptions(action, trials=_TRIALS))
+
+
+def compile_bytecode() -> int:
+    """Compile our modules and all that are loaded, as xlwings starts Python with -B.
+
+    Returns how many could not be written.
+    """
+    importlib.import_module("xlwings")
+    importlib.import_module("xl.excel.macros")
+    root = Path(__file__).resolve().parents[1]
+    files = {str(file) for package in _OWN_PACKAGES for file in (root / package).rglob("*.py")}
+    files |= {
+        file
+        for module in list(sys.modules.values())
+        if (file := str(vars(module).get("__file__") if hasattr(module, "__dict__") else ""))
+        and file.endswith(".py")
+    }
+    return sum(not compileall.compile_file(file, quiet=2) for file in files)
