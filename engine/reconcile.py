@@ -1,0 +1,201 @@
+"""Another system's projection against ours, line by line and step by step."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.errors import Fault, Faults, InputError, suggestion
+from engine.profit.cashflows import cashflow_columns
+from engine.profit.deterministic import ProfitTest, profit_test
+from engine.profit.product import Product
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DEFAULT_TOLERANCE = 1e-6
+# In the order of events, so that within a step a cause is named before its effects.
+LINES = (
+    *("In force", "Premium", "Top-up", "Units bought", "Unallocated premium", "Policy fee"),
+    *("Sum at risk", "Cost of insurance", "Unpaid charges", "Arrears", "Commission", "Expenses"),
+    *("Fund return", "Management charge", "Charges from units", "Death benefit", "Deaths"),
+    *("Surrenders", "Bonus units", "Withdrawal", "Fund", "Interest", "Death cost"),
+    *("Surrender profit", "Loyalty bonus", "Maturity guarantee", "Reserve", "Change in reserve"),
+    *("Profit", "Signature", "Discount factor"),
+)
+_BALANCES_AT_END = ("Fund", "Reserve", "Arrears")
+_BALANCES_WITHIN = ("Sum at risk", "Death benefit")
+_NEVER_WEIGHTED = ("In force", "Signature", "Discount factor")
+# A tolerance meant for money would pass almost any error in these.
+_FACTORS = ("In force", "Deaths", "Surrenders", "Discount factor")
+
+
+@dataclass(frozen=True)
+class TheirColumn:
+    """Their column times `scale` is our line: per policy in force, or else `per_policy_sold`."""
+
+    header: str
+    scale: float = 1.0
+    per_policy_sold: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class LineComparison:
+    """By our step, from 0. `theirs` is scaled, and NaN where they have no figure."""
+
+    line: str
+    header: str
+    ours: Floats
+    theirs: Floats
+    allowed: Floats
+
+    @property
+    def difference(self) -> Floats:
+        return self.theirs - self.ours
+
+    @property
+    def departing(self) -> list[int]:
+        return np.flatnonzero(np.abs(self.difference) > self.allowed).tolist()
+
+    @property
+    def missing(self) -> list[int]:
+        return np.flatnonzero(np.isnan(self.theirs)).tolist()
+
+
+@dataclass(frozen=True, eq=False)
+class Reconciliation:
+    """`extra_steps` are theirs, after the offset, that lie outside our term."""
+
+    lines: tuple[LineComparison, ...] = field(repr=False)
+    by: str
+    unmapped_columns: tuple[str, ...]
+    extra_steps: tuple[int, ...]
+
+    @property
+    def first_departure(self) -> tuple[int, str] | None:
+        """The earliest step that departs, and its first line in the order of events."""
+        firsts = [(line.departing[0], line.line) for line in self.lines if line.departing]
+        return min(firsts, key=lambda first: first[0], default=None)
+
+    @property
+    def missing_steps(self) -> list[int]:
+        return sorted({step for line in self.lines for step in line.missing})
+
+    @property
+    def agrees(self) -> bool:
+        """Every mapped line has every step, and no other, within the tolerance."""
+        return not (self.first_departure or self.missing_steps or self.extra_steps)
+
+    @property
+    def verdict(self) -> str:
+        if first := self.first_departure:
+            return f"DIFFERS, first at {self.by} {first[0]} in {first[1]}."
+        if not self.agrees:
+            return f"INCOMPLETE: nothing compared departs, but not every {self.by} was compared."
+        left_out = len(self.unmapped_columns)
+        rest = f" Columns of theirs not compared: {left_out}." if left_out else ""
+        return f"AGREES at every {self.by}, on the mapped lines ({len(self.lines)}).{rest}"
+
+    def differences(self) -> "pd.DataFrame":
+        """Theirs less ours, by step and line; NaN where they have no figure."""
+        import pandas as pd
+
+        return pd.DataFrame({line.line: line.difference for line in self.lines}).rename_axis("Step")
+
+
+def reconcile(
+    product: Product,
+    projection: "Mapping[str, Any] | pd.DataFrame",
+    mapping: Mapping[str, str | TheirColumn] | None = None,
+    *,
+    step_column: str = "Step",
+    by: str = "step",
+    step_offset: int = 0,
+    tolerance: float = 0.0,
+    relative_tolerance: float = DEFAULT_TOLERANCE,
+) -> Reconciliation:
+    """Compare `projection`, columns by header, with the product's deterministic cash flows.
+
+    `mapping` gives their column for each of our lines; by default, those headed as ours are.
+    Their step plus `step_offset` is ours. A figure departs if it is further from ours than both
+    `tolerance`, which applies to amounts only, and `relative_tolerance` times ours.
+    """
+    if step_column in getattr(getattr(projection, "index", None), "names", ()):
+        projection = projection.reset_index()  # type: ignore[union-attr]
+    headers = [str(header) for header in projection]
+    mapping = {line: line for line in LINES if line in headers} if mapping is None else mapping
+    columns = {k: TheirColumn(v) if isinstance(v, str) else v for k, v in mapping.items()}
+    _check(columns, headers, step_column, tolerance, relative_tolerance)
+    test = profit_test(product)
+    ours = cashflow_columns(test, by)
+    steps = _whole_steps(_numbers(projection, step_column), step_column) + step_offset
+    inside = (steps >= 0) & (steps < len(ours["Step"]))
+    comparisons = []
+    for line in filter(columns.__contains__, LINES):
+        column = columns[line]
+        expected = _per_policy_sold(test, line, by) if column.per_policy_sold else ours[line]
+        given = _numbers(projection, column.header)
+        if len(given) != len(steps):
+            raise InputError(Fault(f"has {len(given)} rows, not {len(steps)}", column.header))
+        theirs = np.full(len(expected), np.nan)
+        theirs[steps[inside]] = given[inside] * column.scale
+        # Where ours is 0, their rounding noise must not count as a departure.
+        size = np.maximum(np.abs(expected), 1e-6 * np.abs(expected).max())
+        allowed = np.maximum(relative_tolerance * size, 0 if line in _FACTORS else tolerance)
+        comparisons.append(LineComparison(line, column.header, expected, theirs, allowed))
+    used = {step_column, *(column.header for column in columns.values())}
+    unmapped = tuple(header for header in headers if header not in used)
+    return Reconciliation(tuple(comparisons), by, unmapped, tuple(sorted(steps[~inside].tolist())))
+
+
+def _check(
+    columns: Mapping[str, TheirColumn],
+    headers: list[str],
+    step_column: str,
+    tolerance: float,
+    relative_tolerance: float,
+) -> None:
+    faults = Faults()
+    if not columns:
+        faults.append(Fault("no column is mapped to a line of ours, so nothing can be compared"))
+    for label, column in {"Step column": TheirColumn(step_column), **columns}.items():
+        if label != "Step column" and label not in LINES:
+            faults.append(Fault(f"there is no line '{label}'.{suggestion(label, LINES)}"))
+        if column.header not in headers:
+            near = suggestion(column.header, headers)
+            faults.append(Fault(f"the projection has no column '{column.header}'.{near}", label))
+        if not column.scale or not np.isfinite(column.scale):
+            faults.append(Fault("the scale must be a number other than 0", label, 1))
+        if column.per_policy_sold and label in _NEVER_WEIGHTED:
+            faults.append(Fault("has only one basis; leave that cell empty", label, 2))
+    if not 0 <= tolerance < np.inf:
+        faults.append(Fault(f"must be 0 or more, found {tolerance:g}", "Tolerance"))
+    if not 0 <= relative_tolerance < 1:
+        cause = f"must be a fraction from 0 to below 1, found {relative_tolerance:g}"
+        faults.append(Fault(cause, "Relative tolerance"))
+    faults.raise_if_any()
+
+
+def _numbers(projection: Any, header: str) -> Floats:
+    try:
+        return np.array(projection[header], dtype=float, ndmin=1).reshape(len(projection[header]))
+    except (TypeError, ValueError):
+        raise InputError(Fault("expected one column of numbers", header)) from None
+
+
+def _whole_steps(steps: Floats, header: str) -> Any:
+    if not (np.abs(steps) < 1e9).all() or (steps % 1).any() or len(set(steps)) < len(steps):
+        raise InputError(Fault("expected whole numbers, each only once", header))
+    return steps.astype(int)
+
+
+def _per_policy_sold(test: ProfitTest, line: str, by: str) -> Floats:
+    weighted = cashflow_columns(test)[line] * test.in_force
+    if line in _BALANCES_AT_END:
+        weighted[1:] *= test.flows["stay"]
+    span = test.product.steps_per_year if by == "year" else 1
+    if line in _BALANCES_AT_END + _BALANCES_WITHIN:
+        return weighted[::span]
+    return np.append(weighted[0], weighted[1:].reshape(-1, span).sum(axis=1))

@@ -1,0 +1,89 @@
+"""The engine's side of the validation sheets."""
+
+from typing import Annotated
+
+import numpy as np
+
+from engine.errors import suggestion
+from engine.profit.cashflows import cashflow_columns
+from engine.profit.deterministic import profit_test
+from engine.profit.inputs import MAX_TERM
+from engine.profit.product import Product
+from engine.profit.projection import compound
+from engine.profit.stochastic import simulate
+from engine.profit.trials import periods_needed
+from engine.scenarios.source import BLOCK, DEFAULT_SEED, ScenarioSource
+from xl import tables
+from xl.blocks.model import read_model, read_models
+from xl.blocks.names import with_distinct_names
+from xl.catalogue import Rows, worksheet_function
+from xl.functions.arguments import MortalityArgument, ProductArgument, SeedArgument, seed_of, single
+from xl.functions.profit import naming_run_arguments, product_of
+from xl.reading.cells import Cells, label_key
+
+_LINES = ("In force", "Fund", "Reserve", "Profit", "Signature")
+_MOST_STEPS = 12 * MAX_TERM
+
+
+@worksheet_function
+def spt_validation(
+    product: ProductArgument,
+    steps: Annotated[Cells | None, "Rows of 0 follow the term, up to this step."] = None,
+    mortality: MortalityArgument = None,
+    trial: Annotated[Cells | None, "The trial to replay; none for the deterministic test."] = None,
+    models: Annotated[Cells | None, "The trial's model, or several stacked."] = None,
+    model_name: Annotated[Cells | None, "Which of several models."] = None,
+    seed: SeedArgument = None,
+) -> Rows:
+    """The figures that the validation sheet checks, of the deterministic test or of one trial.
+
+    The first row has the NPV, the EPV of premiums and the margin, each after its label. A table
+    follows, from step 0: `Return`, `In force`, `Fund`, `Reserve`, `Profit`, `Signature`.
+    """
+    tested = product_of(product, mortality)
+    last = tested.steps if steps is None else single(steps).whole_number()
+    if steps is not None and not tested.steps <= last <= _MOST_STEPS:
+        raise steps.error(0, 0, f"must be from {tested.steps} to {_MOST_STEPS}, found {last}")
+    if trial is None:
+        return engine_figures(tested, last)
+    if models is None:
+        raise trial.error(0, 0, "a trial needs a model")
+    model, number = _chosen(models, model_name), single(trial).whole_number()
+    with naming_run_arguments(trial, seed):
+        return engine_figures(tested, last, model, number, seed_of(seed))
+
+
+def engine_figures(
+    product: Product,
+    last_step: int,
+    model: ScenarioSource | None = None,
+    trial: int = 1,
+    seed: int = DEFAULT_SEED,
+) -> Rows:
+    if model is None:
+        test = profit_test(product)
+        npv, margin = test.npv, test.margin
+    else:
+        # The totals are the stochastic run's own, so that a replay checks that run too.
+        run = simulate(product, model, trial, seed)
+        npv, margin = float(run.trial_npvs[-1]), float(run.trial_margins[-1])
+        block, lane = divmod(trial - 1, BLOCK)
+        growth = model.block(block, periods_needed(product, model), seed).growth
+        by_step = compound(growth, model.periods_per_year // product.steps_per_year)
+        test = profit_test(product, by_step[:, lane] - 1)
+    cashflows = cashflow_columns(test)
+    lines = {"Return": np.append(0.0, test.growth - 1), **{key: cashflows[key] for key in _LINES}}
+    padded = {key: np.pad(line, (0, last_step - product.steps)) for key, line in lines.items()}
+    totals = ["NPV", npv, "EPV premiums", test.epv_premiums, "Profit margin", margin]
+    return [totals, *tables.table(padded)]
+
+
+def _chosen(models: Cells, name: Cells | None) -> ScenarioSource:
+    if name is None:
+        return read_model(models)
+    typed, offered = single(name).text(), with_distinct_names(read_models(models))
+    for model in offered:
+        if label_key(model.name) == label_key(typed):
+            return model
+    near = suggestion(typed, (model.name for model in offered))
+    raise name.error(0, 0, f"there is no model '{typed}' among those given.{near}")
