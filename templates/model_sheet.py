@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 
+from engine.scenarios.bootstrap import BOOTSTRAP
 from engine.scenarios.inputs import MODEL_INPUTS
 from engine.scenarios.kinds import KINDS
 from engine.scenarios.model import Model
+from engine.scenarios.parameter_risk import CHOICES, LABEL
 from templates.input_sheets import InputRow, add_inputs, heading
 from xl.blocks.model import model_block
 from xl.sheets import theme
@@ -13,8 +15,12 @@ from xl.sheets.sheet import Sheet
 from xl.sheets.theme import Style
 
 # Rows that stand ready although a model does not use them.
-_OFFERED = ("Name", "nu", "Return limit", "Expected return")
-_CHOICES = {"Model": tuple(KINDS), "Distribution": ("normal", "t")}
+_OFFERED = ("Name", "nu", "Return limit", "Expected return", "Parameter risk")
+_CHOICES = {
+    "Model": (*KINDS, BOOTSTRAP),
+    "Parameter risk": CHOICES,
+    "Distribution": ("normal", "t"),
+}
 _FORMATS = {"Name": theme.TEXT, "Expected return": theme.TYPED_PERCENT}
 
 
@@ -51,3 +57,7 @@ def _rows(model: Model) -> Iterator[InputRow]:
                 strict=spec.label != "Model",
                 strong=spec.label in ("Model", "Name"),
             )
+    for label, values in given.items():
+        if label.startswith(LABEL):
+            text = "The estimate's variance and covariances, for Parameter risk."
+            yield InputRow(label, values, text, "number", cells=len(values))

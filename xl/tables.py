@@ -1,6 +1,6 @@
 """The profit test's results as rows, for worksheet functions and result sheets alike."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,10 +9,13 @@ from numpy.typing import NDArray
 from engine.distribution import Distribution
 from engine.profit.deterministic import ProfitTest
 from engine.profit.stochastic import FUND_PERCENTILES, SimulationSummary
-from engine.profit.study import Study
+from engine.profit.study import DIFFERENCE_COLUMNS, Study
+from engine.scenarios.calibration import ScenarioCheck
 from xl.catalogue import Rows
 
 NOT_DEFINED = "n/a"
+_ANSWERS = {True: "yes", False: "no", None: NOT_DEFINED}
+_CHECKED_PERCENTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 
 
 def table(columns: Mapping[str, NDArray[Any]]) -> Rows:
@@ -24,6 +27,12 @@ def table(columns: Mapping[str, NDArray[Any]]) -> Rows:
 def block(values: Mapping[str, Any]) -> Rows:
     """A label and its value on each row."""
     return [[label, NOT_DEFINED if value is None else value] for label, value in values.items()]
+
+
+def padded(rows: Rows) -> Rows:
+    """With empty cells added, so that the rows are equally long."""
+    width = max(map(len, rows))
+    return [row + [None] * (width - len(row)) for row in rows]
 
 
 def warning_rows(warnings: tuple[str, ...]) -> Rows:
@@ -118,3 +127,29 @@ def margin_table_with_warnings(study: Study) -> Rows:
     ]
     by_row = [["Warnings"], *(test.warnings for test in study.deterministic), of_models, []]
     return [[*row, " ".join(texts) or None] for row, texts in zip(rows, by_row, strict=True)]
+
+
+def difference_table(study: Study, names: Sequence[str] = ()) -> Rows:
+    rows = (
+        [*start, NOT_DEFINED if error is None else error, _ANSWERS[is_beyond_noise]]
+        for *start, error, is_beyond_noise in study.difference_rows(names)
+    )
+    return [list(DIFFERENCE_COLUMNS), *rows]
+
+
+def check_table(check: ScenarioCheck) -> Rows:
+    returns, years = check.annualised_return, check.years
+    rows: Rows = [
+        ["Mean annualised return", years, None, returns.mean],
+        ["Standard deviation of annualised return", years, None, returns.standard_deviation],
+        *(["Annualised return", years, q, returns.percentiles[q]] for q in _CHECKED_PERCENTILES),
+        *(
+            ["Wealth factor", point.years, point.quantile, wealth, point.wealth, _ANSWERS[is_met]]
+            for point, wealth, is_met in check.points
+        ),
+        ["Points met", None, None, check.points_met],
+        ["Trials", None, None, check.trials],
+    ]
+    for row in rows:
+        row[3] = NOT_DEFINED if row[3] is None else row[3]
+    return padded([["Measure", "Years", "Quantile", "Value", "Calibration point", "Met"], *rows])

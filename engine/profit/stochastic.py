@@ -15,7 +15,7 @@ from engine.percentiles import row_percentiles
 from engine.profit.kernel import EPV_PREMIUMS, EXHAUSTED, NPV
 from engine.profit.product import Product
 from engine.profit.trials import Batch, Progress, periods_needed, run_trials
-from engine.scenarios.generate import check_run
+from engine.scenarios.generate import check_run, flag_warnings
 from engine.scenarios.presets import preset
 from engine.scenarios.source import DEFAULT_SEED, ScenarioSource
 
@@ -90,8 +90,7 @@ def simulate_batch(
     batch: Batch, model: ScenarioSource, trials: int, seed: int, progress: Progress | None = None
 ) -> Iterator[Simulation]:
     outcome = run_trials(batch, model, trials, seed, keep_funds=True, progress=progress)
-    flagged = (f"{count:,} of {trials:,} trials {flag}" for flag, count in outcome.flags.items())
-    warnings = (*model.warnings(), *flagged)
+    warnings = flag_warnings(model, outcome.flags, trials)
     year_ends = list(accumulate(product.years for product in batch.products))
 
     def summarise(index: int) -> Simulation:

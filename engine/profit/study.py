@@ -2,34 +2,45 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from itertools import combinations
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.profit.deterministic import ProfitTest, profit_test
+from engine.profit.differences import PAIRED_TRIALS, Difference, paired_errors
 from engine.profit.product import Product
 from engine.profit.stochastic import SimulationSummary, checked_trials, simulate_batch
 from engine.profit.trials import FUND_TRIALS, Batch
-from engine.scenarios.presets import PRESETS, preset
+from engine.scenarios.presets import PRESETS
 from engine.scenarios.source import DEFAULT_SEED, ScenarioSource
+from engine.scenarios.variations import varied
 
 if TYPE_CHECKING:
     import pandas as pd
 
+DIFFERENCE_COLUMNS = (
+    *("Product", "Model", "Other model", "Mean PM", "Other mean PM"),
+    *("Difference", "Standard error", "Beyond noise"),
+)
 _VALUES_AT_ONCE = 8_000_000  # Per-trial values held for one batch of products: 64 MB.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """`deterministic[p]` and `simulations[p][m]` belong to product p and model m."""
+    """`deterministic[p]` and `simulations[p][m]` belong to product p and model m.
+
+    `paired_errors[p, a, b]` serves `differences`; its last p is the average of the products.
+    """
 
     products: Sequence[Product]
     models: Sequence[ScenarioSource]
     seed: int
     deterministic: Sequence[ProfitTest]
     simulations: Sequence[Sequence[SimulationSummary]]
+    paired_errors: Floats
 
     @property
     def deterministic_margins(self) -> Floats:
@@ -52,6 +63,44 @@ class Study:
         of_models = [(model.name, self.model_warnings(m)) for m, model in enumerate(self.models)]
         return tuple(f"{name}: {text}" for name, texts in of_products + of_models for text in texts)
 
+    def differences(self, product: int | None = None) -> list[Difference]:
+        """Each pair of models, for one product or else for the average of all."""
+        by_product = self.mean_margins
+        margins = (by_product.mean(axis=0) if product is None else by_product[product]).tolist()
+        errors = self.paired_errors[-1 if product is None else product % len(self.products)]
+        return [
+            Difference(a, b, margins[a], margins[b], None if np.isnan(error) else error)
+            for a, b in combinations(range(len(self.models)), 2)
+            for error in [float(errors[a, b])]
+        ]
+
+    def difference_rows(self, names: Sequence[str] = ()) -> list[list[Any]]:
+        """Under `DIFFERENCE_COLUMNS`: the average of several products, and then each one."""
+        names = names or [model.name for model in self.models]
+        subjects: list[tuple[int | None, str]] = [(p, x.name) for p, x in enumerate(self.products)]
+        if len(subjects) > 1:
+            subjects.insert(0, (None, "Average"))
+        return [
+            [
+                subject,
+                names[d.model],
+                names[d.other],
+                d.margin,
+                d.other_margin,
+                d.value,
+                d.standard_error,
+                d.is_beyond_noise,
+            ]
+            for product, subject in subjects
+            for d in self.differences(product)
+        ]
+
+    def difference_frame(self) -> "pd.DataFrame":
+        """Each difference between two models' margins, with its paired standard error."""
+        import pandas as pd
+
+        return pd.DataFrame(self.difference_rows(), columns=list(DIFFERENCE_COLUMNS))
+
     def to_frame(self) -> "pd.DataFrame":
         """The margin table, one product a row."""
         import pandas as pd
@@ -70,11 +119,17 @@ def study(
     trials: int | None = None,
     seed: int = DEFAULT_SEED,
     progress: Callable[[float], None] | None = None,
+    *,
+    expected_return: float | None = None,
+    parameter_risk: str | None = None,
 ) -> Study:
-    """Test every product under every model. `progress` hears the share of the work done."""
+    """Test every product under every model. `progress` hears the share of the work done.
+
+    `expected_return` and `parameter_risk` ("no", "mu" or "all") replace every model's own.
+    """
     if not products or not models:
         raise InputError("a study needs at least one product and one model")
-    sources = [preset(model) if isinstance(model, str) else model for model in models]
+    sources = [varied(model, expected_return, parameter_risk) for model in models]
     counts = [checked_trials(products, model, trials, seed) for model in sources]
     done = 0
 
@@ -85,14 +140,22 @@ def study(
             progress(done / (len(products) * sum(counts)))
 
     simulations: list[list[SimulationSummary]] = [[] for _ in products]
+    errors = np.empty((len(products) + 1, len(sources), len(sources)))
+    averages = [np.zeros((1, min(count, PAIRED_TRIALS))) for count in counts]
     for members in _batches(products, max(counts)):
+        margins = [np.empty((len(members), average.size)) for average in averages]
         batch = Batch([products[index] for index in members])
-        for model, count in zip(sources, counts, strict=True):
+        for model, count, kept in zip(sources, counts, margins, strict=True):
             runs = simulate_batch(batch, model, count, seed, advance)
-            for index, run in zip(members, runs, strict=True):
+            for index, run, row in zip(members, runs, kept, strict=True):
                 simulations[index].append(run.summary())
+                row[:] = run.trial_margins[:PAIRED_TRIALS]
+        errors[members] = paired_errors(margins, counts)
+        for average, kept in zip(averages, margins, strict=True):
+            average += kept.sum(axis=0) / len(products)
+    errors[-1:] = paired_errors(averages, counts)
     deterministic = [profit_test(product) for product in products]
-    return Study(products, sources, seed, deterministic, simulations)
+    return Study(products, sources, seed, deterministic, simulations, errors)
 
 
 def _batches(products: Sequence[Product], trials: int) -> Iterator[list[int]]:

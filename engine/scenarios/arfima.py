@@ -6,7 +6,6 @@ two power series in B, each the other's reciprocal.
 
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import accumulate
 
 import numpy as np
 
@@ -48,11 +47,41 @@ def _echo_of_past(mean: Arfima, periods: int) -> Floats:
 
 @lru_cache(maxsize=16)
 def _series(above: float, d: float, below: float, terms: int) -> Floats:
+    weights = np.empty(terms)
+    _fill_series(above, d, below, weights)
+    return weights
+
+
+def _fill_series(above: float, d: float, below: float, weights: Floats) -> None:
     """The first coefficients of (1 + above B)(1 - B)^d / (1 + below B)."""
-    lags = np.arange(1, terms)
-    weights = np.concatenate([[1.0], np.cumprod((lags - 1 - d) / lags)])
-    weights[1:] += above * weights[:-1]
-    return np.array(list(accumulate(weights.tolist(), lambda last, new: new - below * last)))
+    weights[0] = difference = weight = 1.0
+    for lag in range(1, weights.size):
+        following = difference * ((lag - 1 - d) / lag)
+        weight = following + above * difference - below * weight
+        if abs(weight) < 1e-200:  # Arithmetic on still smaller numbers is very slow.
+            weight = 0.0
+        weights[lag], difference = weight, following
+
+
+# A fit needs thousands of series; a simulation needs one, and is spared the compiling.
+_fill_series_quickly = kernel(_fill_series)
+
+
+def filter_lanes(returns: Floats, mu: Floats, ar: Floats, d: Floats, ma: Floats) -> Floats:
+    """The residuals `e[lane, period]` of one history under each lane's parameters, by FFT."""
+    from scipy import fft
+
+    lanes = list(zip(mu.tolist(), ar.tolist(), d.tolist(), ma.tolist(), strict=True))
+    rows = {lane: row for row, lane in enumerate(dict.fromkeys(lane[1:] for lane in lanes))}
+    count = returns.size
+    padded = np.zeros((len(rows) + 1, fft.next_fast_len(2 * count, real=True)))
+    for (lane_ar, lane_d, lane_ma), row in rows.items():
+        _fill_series_quickly(-lane_ar, lane_d, lane_ma, padded[row, :count])
+    padded[-1, :count] = returns
+    spectra = np.fft.rfft(padded)
+    of_returns = np.fft.irfft(spectra[:-1] * spectra[-1], padded.shape[1])[:, :count]
+    at = [rows[lane[1:]] for lane in lanes]
+    return of_returns[at] - mu[:, None] * padded[:-1, :count].cumsum(axis=1)[at]
 
 
 def _convolve(weights: Floats, values: Floats) -> None:

@@ -1,16 +1,18 @@
 """What makes a model's inputs usable. Every fault carries the label of its row."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from engine.errors import Fault, Faults, InputError, suggestion
-from engine.scenarios.inputs import DEFAULT_RETURN_LIMIT, LABELS
-from engine.scenarios.kinds import NU, Kind, Range, find_distribution, find_kind
+from engine.scenarios.inputs import DEFAULT_RETURN_LIMIT, LABELS, RETURN_UNITS
+from engine.scenarios.kinds import NU, RSLN, Kind, Range, find_distribution, find_kind
+from engine.scenarios.parameter_risk import CHOICES, MEANS, NO
 from engine.scenarios.volatility import CGARCH, EGARCH, MIN_VOLATILITY, Recursion
 
 MAX_RETURN_LIMIT = 10.0
 
+EXPECTED_RETURN = Range(-1, 1, excludes_low=True)
 _RETURN = Range(-100, 100)
 _OPTIONAL_NUMBERS = {
     "last_volatility": Range(MIN_VOLATILITY, 100),
@@ -18,15 +20,30 @@ _OPTIONAL_NUMBERS = {
     # CGARCH's long-run part can dip below zero while the variance itself stays positive.
     "last_long_run_variance": Range(-1e4, 1e4),
     "return_limit": Range(0, MAX_RETURN_LIMIT, excludes_low=True),
-    "expected_return": Range(-1, 1, excludes_low=True),
+    "expected_return": EXPECTED_RETURN,
+    "regime_probability": Range(0, 1),
 }
 _STATE = ("last_volatility", "last_residual", "last_long_run_variance")
 
 
+def checked_choice(value: object, choices: Sequence[str], label: str) -> str:
+    if (key := str(value).strip().casefold()) not in choices:
+        raise InputError(Fault(f"expected {' or '.join(choices)}, found '{value}'", label))
+    return key
+
+
+def checked_parameter_risk(value: object) -> str:
+    return checked_choice(value, CHOICES, LABELS["parameter_risk"])
+
+
 def checked_periods_per_year(value: object) -> int:
+    return checked_whole_number(value, 366, LABELS["periods_per_year"])
+
+
+def checked_whole_number(value: object, most: int, label: str) -> int:
     faults = Faults()
-    with faults.gather(LABELS["periods_per_year"]):
-        number = Range(1, 366).checked(value)
+    with faults.gather(label):
+        number = Range(1, most).checked(value)
         if number != round(number):
             raise InputError(f"expected a whole number, found {number:g}")
     faults.raise_if_any()
@@ -42,6 +59,12 @@ def checked_fields(given: Mapping[str, Any]) -> dict[str, Any]:
         model["distribution"] = find_distribution(given["distribution"])
     with faults.gather():
         model["periods_per_year"] = checked_periods_per_year(given["periods_per_year"])
+    with faults.gather():
+        model["returns_in"] = checked_choice(
+            given["returns_in"], RETURN_UNITS, LABELS["returns_in"]
+        )
+    with faults.gather():
+        model["parameter_risk"] = checked_parameter_risk(given["parameter_risk"])
     for name, allowed in _OPTIONAL_NUMBERS.items():
         if given[name] is not None:
             with faults.gather(LABELS[name]):
@@ -83,6 +106,13 @@ def _parameters(kind: Kind, model: Mapping[str, Any]) -> dict[str, float]:
 
 
 def _past_returns(kind: Kind, returns: Iterable[object]) -> tuple[float, ...]:
+    checked = checked_returns(returns)
+    if checked and "d" not in kind.ranges:
+        raise InputError(f"{kind.name} does not use them; only ARFIMA-EGARCH and Bootstrap do")
+    return checked
+
+
+def checked_returns(returns: Iterable[object]) -> tuple[float, ...]:
     if not isinstance(returns, Iterable) or isinstance(returns, str):
         raise InputError(f"expected a list of returns, found {returns!r}")
     checked = []
@@ -91,8 +121,6 @@ def _past_returns(kind: Kind, returns: Iterable[object]) -> tuple[float, ...]:
             checked.append(_RETURN.checked(value))
         except InputError as error:
             raise InputError(Fault(str(error), position=position)) from None
-    if checked and "d" not in kind.ranges:
-        raise InputError(f"{kind.name} does not use them; only ARFIMA-EGARCH does")
     return tuple(checked)
 
 
@@ -103,6 +131,8 @@ def _state_faults(kind: Kind, model: Mapping[str, Any]) -> Iterator[Fault]:
     for name in given:
         if name not in used:
             yield Fault(f"{kind.name} does not use it", LABELS[name])
+    if model["regime_probability"] is not None and kind.name != RSLN:
+        yield Fault(f"{kind.name} does not use it", LABELS["regime_probability"])
     if started := [name for name in given if name in used]:
         for name in used:
             if name not in given:
@@ -115,6 +145,23 @@ def _state_faults(kind: Kind, model: Mapping[str, Any]) -> Iterator[Fault]:
 
 def _joint_faults(kind: Kind, model: Mapping[str, Any]) -> Iterator[Fault]:
     """Faults of inputs that are each within range."""
+    if kind.name == RSLN:
+        if model["distribution"] == "t":
+            yield Fault("RSLN's regimes are normal", LABELS["distribution"])
+        never_moves = model["parameters"]["p12"] == model["parameters"]["p21"] == 0
+        if never_moves and model["regime_probability"] is None:
+            yield Fault("is needed, since p12 and p21 are both 0", LABELS["regime_probability"])
+    if model["parameter_risk"] != NO:
+        known = tuple(model["parameters"])
+        means = tuple(name for name in MEANS if name in known)
+        if model["covariance"] is None or not model["covariance"].of(means).names:
+            yield Fault(
+                "needs the mean's uncertainty: a fit's Covariance rows, each as long as there are "
+                "rows, or a row Standard error mu",
+                LABELS["parameter_risk"],
+            )
+        else:
+            model["covariance"].of(known).root()
     if kind.form is not None and model["last_volatility"] is None:
         persistence = Recursion(kind.form, model["parameters"]).persistence
         if persistence >= 1:

@@ -1,6 +1,7 @@
 """Facts about the innovations: standard normal, or, given `nu`, t scaled to variance one."""
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -22,6 +23,16 @@ def absolute_moment(power: float, nu: float | None) -> float:
         return math.inf
     tail = math.exp(math.lgamma((nu - power) / 2) - math.lgamma(nu / 2))
     return shared * (nu - 2) ** (power / 2) * tail
+
+
+def absolute_moments(power: Floats | float, nu: Floats | None) -> Floats | float:
+    """`absolute_moment` for each lane of the arrays."""
+    if nu is None and isinstance(power, float):
+        return absolute_moment(power, None)
+    return np.array(_each_absolute_moment(power, nu), dtype=np.float64)
+
+
+_each_absolute_moment: Callable[..., object] = np.frompyfunc(absolute_moment, 2, 1)
 
 
 def t_log_density(z: Floats, nu: float) -> Floats:

@@ -15,6 +15,9 @@ class Purpose(IntEnum):
     NORMAL = 0
     CHI_SQUARE = 1
     MARKET_CALL = 2
+    REGIME = 10
+    BOOTSTRAP = 11
+    PARAMETERS = 12
 
 
 def stream(seed: int, block: int, purpose: Purpose) -> np.random.Generator:

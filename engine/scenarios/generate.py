@@ -1,5 +1,6 @@
 """Whole sets of scenarios, and single paths."""
 
+from collections.abc import Mapping
 from numbers import Integral
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 from engine.arrays import Floats
 from engine.errors import Fault, Faults, InputError
 from engine.parallel import ordered_map
+from engine.scenarios.inputs import PERCENT
 from engine.scenarios.model import Model
 from engine.scenarios.source import BLOCK, DEFAULT_SEED, MAX_TRIALS, ScenarioSource
 from engine.scenarios.volatility import MAX_VOLATILITY
@@ -47,6 +49,12 @@ def check_run(source: ScenarioSource, trials: int | None, periods: int, seed: in
     return int(trials)
 
 
+def flag_warnings(source: ScenarioSource, flags: Mapping[str, int], trials: int) -> tuple[str, ...]:
+    """The source's own warnings, and how many trials raised each flag."""
+    counted = (f"{count:,} of {trials:,} trials {flag}" for flag, count in flags.items() if count)
+    return (*source.warnings(), *counted)
+
+
 def scenarios(
     source: ScenarioSource, trials: int | None, steps: int, seed: int = DEFAULT_SEED
 ) -> Floats:
@@ -69,16 +77,22 @@ def scenarios(
 
 
 def path(model: Model, innovations: ArrayLike) -> ReturnPath:
-    """The path that these innovations lead to. The Return limit does not apply."""
+    """The path that these innovations lead to. The Return limit does not apply.
+
+    It is in the model's own unit. RSLN takes the regimes of trial 1 under the default seed.
+    """
     returns = _checked_innovations(innovations)
     volatility = np.empty_like(returns)
-    model.simulate(returns.reshape(-1, 1), volatility.reshape(-1, 1))
+    draws = model.regime_draws(0, len(returns), DEFAULT_SEED)
+    draws = None if draws is None else draws[:, :1].copy()
+    model.in_fractions.simulate(returns.reshape(-1, 1), volatility.reshape(-1, 1), draws)
     exploded = volatility >= MAX_VOLATILITY * (1 - 1e-9)
     if exploded.any():
         period = int(exploded.argmax())
         cause = f"the volatility explodes, passing {MAX_VOLATILITY:g} in period {period + 1}"
         raise InputError(Fault(cause, "Innovations", period))
-    return ReturnPath(returns, volatility)
+    unit = 100 if model.returns_in == PERCENT else 1
+    return ReturnPath(returns * unit, volatility * unit)
 
 
 def _checked_innovations(innovations: ArrayLike) -> Floats:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 DEFAULT_PERIODS_PER_YEAR = 12
 DEFAULT_RETURN_LIMIT = 2.0
+FRACTIONS, PERCENT = RETURN_UNITS = ("fractions", "percent")
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,13 @@ MODEL_INPUTS = (
         "periods_per_year",
         DEFAULT_PERIODS_PER_YEAR,
     ),
+    ModelInput(
+        "Returns in",
+        "fractions or percent",
+        "The unit of the parameters, the state and Past returns.",
+        "returns_in",
+        FRACTIONS,
+    ),
     ModelInput("mu", _LOG_RETURN, "The mean."),
     ModelInput("sigma", _LOG_RETURN, "Lognormal: the volatility."),
     ModelInput("ar", "number", "ARFIMA-EGARCH: the weight of the last return."),
@@ -43,6 +51,12 @@ MODEL_INPUTS = (
     ModelInput("delta", "number", "APARCH: the power of the volatility."),
     ModelInput("rho", "number", "CGARCH: the persistence of the long-run variance."),
     ModelInput("phi", "number", "CGARCH: the last shock's weight in the long-run variance."),
+    ModelInput("mu1", _LOG_RETURN, "RSLN: the mean in regime 1."),
+    ModelInput("sigma1", _LOG_RETURN, "RSLN: the volatility in regime 1."),
+    ModelInput("p12", "probability", "RSLN: of moving from regime 1 to 2 in a period."),
+    ModelInput("mu2", _LOG_RETURN, "RSLN: the mean in regime 2."),
+    ModelInput("sigma2", _LOG_RETURN, "RSLN: the volatility in regime 2."),
+    ModelInput("p21", "probability", "RSLN: of moving from regime 2 to 1 in a period."),
     ModelInput("nu", "number above 2", "t: the degrees of freedom."),
     ModelInput(
         "Last volatility",
@@ -60,9 +74,21 @@ MODEL_INPUTS = (
         "last_long_run_variance",
     ),
     ModelInput(
+        "Regime 1 probability",
+        "probability",
+        "RSLN: that the first period is in regime 1. Empty: its long-run share.",
+        "regime_probability",
+    ),
+    ModelInput(
+        "Block length",
+        "periods",
+        "Bootstrap: returns drawn in one run. Empty: a year's.",
+        "block_length",
+    ),
+    ModelInput(
         "Past returns",
         "log returns, oldest first",
-        "ARFIMA-EGARCH: the history that its mean continues.",
+        "ARFIMA-EGARCH: the history that its mean continues. Bootstrap: that it draws from.",
         "past_returns",
     ),
     ModelInput(
@@ -77,6 +103,13 @@ MODEL_INPUTS = (
         "annual effective",
         "Replaces the mean, so that the fund is expected to grow at this rate.",
         "expected_return",
+    ),
+    ModelInput(
+        "Parameter risk",
+        "no, mu or all",
+        "Which parameters each trial draws afresh, by the Covariance rows.",
+        "parameter_risk",
+        "no",
     ),
 )
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from engine.errors import Fault, InputError, suggestion
-from engine.scenarios import volatility
+from engine.scenarios import regimes, volatility
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Range:
 
 @dataclass(frozen=True)
 class Kind:
-    """`form` is its recursion in `volatility`, or None where the volatility is constant."""
+    """`form` is its recursion in `volatility`, or None where it has none."""
 
     name: str
     form: int | None
@@ -56,6 +56,9 @@ _GARCH = {"mu": _ANY, "omega": _WEIGHT, "alpha": _WEIGHT, "beta": _WEIGHT}
 _EGARCH = {"omega": _ANY, "alpha": _ANY, "beta": _ANY, "gamma": _ANY}
 _ARFIMA = {"mu": _ANY, "ar": _UNIT, "ma": _UNIT, "d": Range(-0.5, 0.5)}
 
+RSLN = "RSLN"
+_REGIME = (_ANY, _WEIGHT, Range(0, 1))
+
 KINDS = {
     kind.name: kind
     for kind in (
@@ -73,6 +76,7 @@ KINDS = {
         ),
         Kind("ARFIMA-EGARCH", volatility.EGARCH, {**_ARFIMA, **_EGARCH}),
         Kind("Lognormal", None, {"mu": _ANY, "sigma": _WEIGHT}),
+        Kind(RSLN, None, dict(zip(regimes.PARAMETERS, _REGIME * 2, strict=True))),
     )
 }
 
@@ -86,7 +90,7 @@ _ALIASES = {
     "shape": "nu",
 }
 PARAMETER_ALIASES = (*_ALIASES, "eta11", "eta21")
-_KIND_ALIASES = {"sgarch": "GARCH", "csgarch": "CGARCH", "gjr": "GJR-GARCH"}
+_KIND_ALIASES = {"sgarch": "GARCH", "csgarch": "CGARCH", "gjr": "GJR-GARCH", "rsln2": RSLN}
 _DISTRIBUTIONS = {"normal": "normal", "norm": "normal", "t": "t", "std": "t", "studentt": "t"}
 
 

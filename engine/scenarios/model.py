@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field, fields
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from functools import cached_property, partial
 from types import MappingProxyType
 from typing import Any
@@ -12,21 +12,27 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import Fault, InputError
+from engine.scenarios import regimes
 from engine.scenarios.arfima import Arfima
 from engine.scenarios.checks import checked_fields
 from engine.scenarios.distributions import add_mean_for_growth
-from engine.scenarios.draws import innovations
-from engine.scenarios.inputs import DEFAULT_PERIODS_PER_YEAR, DEFAULT_RETURN_LIMIT
-from engine.scenarios.kinds import KINDS
+from engine.scenarios.draws import Purpose, innovations, stream
+from engine.scenarios.inputs import DEFAULT_PERIODS_PER_YEAR, DEFAULT_RETURN_LIMIT, FRACTIONS
+from engine.scenarios.kinds import KINDS, RSLN
+from engine.scenarios.parameter_risk import ALL, MEANS, NO, Covariance, simulate_uncertain
 from engine.scenarios.source import BLOCK, ScenarioBlock, ScenarioSource
+from engine.scenarios.units import rescaled
 from engine.scenarios.volatility import MIN_VOLATILITY, Recursion, State
 
 FLOORED = "reached a negative variance, which was floored"
 LIMITED = "had a return held at the Return limit"
-
+KEPT = "drew no allowed parameters, and kept the fitted ones"
+NEAR_EXPLOSIVE = 0.998  # Persistence; a fit stops at 0.999.
 
 # A fund grown by more than e to this power would overflow in the moments of the results.
 _MAX_LOG_GROWTH = 150
+
+_SIGMAS = ("sigma", "sigma1", "sigma2")
 
 _per_thread = threading.local()
 
@@ -40,7 +46,7 @@ def _scratch(periods: int) -> Floats:
 
 @dataclass(frozen=True)
 class Model(ScenarioSource):
-    """A GARCH-family or lognormal model. Each field is a row of the model block.
+    """A GARCH-family, lognormal or RSLN model. Each field is a row of the model block.
 
         Model("GARCH", {"mu": 0.007, "omega": 0.0002, "alpha": 0.15, "beta": 0.8})
         Model("Lognormal", {"sigma": 0.05, "nu": 6}, distribution="t", expected_return=0.08)
@@ -60,6 +66,10 @@ class Model(ScenarioSource):
     past_returns: Sequence[float] = ()
     return_limit: float | None = None
     expected_return: float | None = None
+    regime_probability: float | None = None
+    returns_in: str = FRACTIONS
+    parameter_risk: str = NO
+    covariance: Covariance | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         for name, value in checked_fields(vars(self)).items():
@@ -82,19 +92,68 @@ class Model(ScenarioSource):
 
     @property
     def limit(self) -> float:
-        """The Return limit in force. Lognormal with normal innovations needs none."""
+        """The Return limit in force. Lognormal with normal innovations and RSLN need none."""
         if self.return_limit is not None:
             return self.return_limit
         is_tame = self.recursion is None and self.distribution == "normal"
         return math.inf if is_tame else DEFAULT_RETURN_LIMIT
 
-    def simulate(self, values: Floats, volatility: Floats) -> None:
+    @property
+    def mean(self) -> float:
+        """A period's mean log return in the long run, by the parameters."""
+        if self.kind != RSLN:
+            return self.parameters.get("mu", 0.0)
+        return regimes.mixture_moments(self.parameters, self._share_of_regime_1)[0]
+
+    @property
+    def _share_of_regime_1(self) -> float:
+        if self.parameters["p12"] or self.parameters["p21"]:
+            return regimes.stationary_probability(self.parameters)
+        return self.regime_probability or 0.0
+
+    @cached_property
+    def in_fractions(self) -> "Model":
+        """The same model for returns as fractions, whatever `returns_in`. It has no covariance."""
+        if self.returns_in == FRACTIONS:
+            return self
+        powers = {"last_volatility": 1, "last_residual": 1, "last_long_run_variance": 2}
+        state: dict[str, Any] = {
+            name: value / 100**power
+            for name, power in powers.items()
+            if (value := getattr(self, name)) is not None
+        }
+        return replace(
+            self,
+            parameters=rescaled(KINDS[self.kind].form, self.parameters, 0.01),
+            past_returns=[value / 100 for value in self.past_returns],
+            returns_in=FRACTIONS,
+            parameter_risk=NO,
+            covariance=None,
+            **state,
+        )
+
+    def regime_draws(self, index: int, periods: int, seed: int) -> Floats | None:
+        """A block's uniform draws, by which RSLN changes regime."""
+        if self.kind != RSLN:
+            return None
+        return stream(seed, index, Purpose.REGIME).random((periods, BLOCK))
+
+    def simulate(self, values: Floats, volatility: Floats, draws: Floats | None = None) -> None:
         """Turn `values[period, lane]` from innovations into log returns, before any limit.
 
-        It works in place, and fills `volatility`, which has the same shape.
+        It works in place, and fills `volatility`, which has the same shape. RSLN needs `draws`.
         """
-        if self.recursion is None:
-            volatility.fill(self.parameters["sigma"])
+        p = self.parameters
+        mean: Floats | float = p.get("mu", 0.0)
+        if self.kind == RSLN:
+            assert draws is not None
+            first = self.regime_probability
+            first = regimes.stationary_probability(p) if first is None else first
+            regimes.fill_regimes(first, p["p12"], p["p21"], draws)
+            volatility[:] = np.where(draws, p["sigma1"], p["sigma2"])
+            mean = np.where(draws, p["mu1"], p["mu2"])
+        elif self.recursion is None:
+            volatility.fill(p["sigma"])
         else:
             self.recursion.simulate(self._first_state, values, volatility)
         values *= volatility
@@ -105,14 +164,18 @@ class Model(ScenarioSource):
         else:
             if "d" in self.parameters:
                 self._arfima.simulate(values)
-            values += self.parameters["mu"]
+            values += mean
 
     def block(self, index: int, periods: int, seed: int) -> ScenarioBlock:
         returns = innovations(seed, index, periods, self.parameters.get("nu"))
-        volatility = _scratch(periods)
-        self.simulate(returns, volatility)
-        flags = {}
-        if self._can_go_negative and (floored := volatility.min(axis=0) <= MIN_VOLATILITY).any():
+        volatility, draws = _scratch(periods), self.regime_draws(index, periods, seed)
+        flags: dict[str, Any] = {}
+        if self.parameter_risk == NO:
+            self.in_fractions.simulate(returns, volatility, draws)
+        else:
+            flags[KEPT] = simulate_uncertain(self, returns, volatility, draws, seed, index)
+        may_floor = self._can_go_negative or (self.parameter_risk == ALL and self.recursion)
+        if may_floor and (floored := volatility.min(axis=0) <= MIN_VOLATILITY).any():
             flags[FLOORED] = floored
         limit = self.limit
         if returns.max() > limit or returns.min() < -limit:
@@ -121,9 +184,10 @@ class Model(ScenarioSource):
         return ScenarioBlock(np.exp(returns, out=returns), flags)
 
     def check_size(self, trials: int, periods: int) -> None:
-        mean = 0.0 if self.expected_return is not None else self.parameters["mu"]
+        p = self.in_fractions.parameters
+        mean = 0.0 if self.expected_return is not None else self.in_fractions.mean
         drift = min(mean, self.limit) * periods
-        spread = 6 * min(self.parameters.get("sigma", 0.0), self.limit) * math.sqrt(periods)
+        spread = 6 * min(max(p.get(name, 0.0) for name in _SIGMAS), self.limit) * math.sqrt(periods)
         if drift + spread > _MAX_LOG_GROWTH:
             cause = (
                 f"over {periods:,} periods the fund would grow beyond any number; "
@@ -132,6 +196,12 @@ class Model(ScenarioSource):
             raise InputError(Fault(cause, self.name))
 
     def warnings(self) -> tuple[str, ...]:
+        found = self.in_fractions._parameter_warnings()
+        if self.parameter_risk == ALL and self.covariance and {*self.covariance.names} <= {*MEANS}:
+            found.append("Only its mean has a Covariance row, so only the mean is drawn.")
+        return tuple(found)
+
+    def _parameter_warnings(self) -> list[str]:
         found = []
         if self._can_go_negative:
             found.append("Its parameters allow a negative variance, which is floored.")
@@ -140,19 +210,35 @@ class Model(ScenarioSource):
                 f"Its persistence is {self.recursion.persistence:.4g}, "
                 "so its volatility has no long-run level and can explode."
             )
-        yearly_mean = self.parameters.get("mu", 0.0) * self.periods_per_year
+        elif self.recursion and self._is_near_explosive(self.recursion):
+            found.append(
+                f"Its persistence is {self.recursion.persistence:.6g}, so it is near-explosive: "
+                "a few extreme trials can decide the mean."
+            )
+        p = self.parameters
+        volatility = p.get("sigma", self.last_volatility or 0.0)
+        if self.kind == RSLN:
+            volatility = math.sqrt(regimes.mixture_moments(p, self._share_of_regime_1)[1])
+        yearly_mean = self.mean * self.periods_per_year
         if self.expected_return is None and abs(yearly_mean) > 0.5:
             found.append(
                 f"Its mean log return is {yearly_mean:.0%} a year; "
                 "mu should be a fraction, and for one period."
             )
-        volatility = self.parameters.get("sigma", self.last_volatility or 0.0)
         if (yearly_volatility := volatility * math.sqrt(self.periods_per_year)) > 2:
             found.append(
                 f"Its volatility is {yearly_volatility:.0%} a year; "
                 "it should be a fraction, and for one period."
             )
-        return tuple(found)
+        return found
+
+    @staticmethod
+    def _is_near_explosive(recursion: Recursion) -> bool:
+        """CGARCH's rho is often nearly 1 with tame scenarios; they explode if omega feeds it."""
+        if recursion.persistence <= NEAR_EXPLOSIVE:
+            return False
+        p = recursion.parameters
+        return "rho" not in p or p["alpha"] + p["beta"] > NEAR_EXPLOSIVE or p["omega"] > 1e-6
 
     @cached_property
     def _first_state(self) -> State:

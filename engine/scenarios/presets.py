@@ -6,12 +6,20 @@ Each continues from December 2019. docs/scenarios.md says where they differ from
 from engine.errors import InputError, suggestion
 from engine.scenarios.kinds import name_key
 from engine.scenarios.model import Model
+from engine.scenarios.parameter_risk import Covariance
+
+
+def _of_mu(standard_error: float) -> Covariance:
+    """From the Hessian of the sample's log-likelihood at the preset's parameters."""
+    return Covariance(("mu",), ((round(standard_error**2, 9),),))
+
 
 _JCI = (
     Model(
         "GARCH",
         {"mu": 0.006863495, "omega": 1.685234e-05, "alpha": 0.03719364, "beta": 0.942017},
         name="JCI GARCH",
+        covariance=_of_mu(0.00341),
         last_volatility=0.02851441,
         last_residual=0.03988376,
     ),
@@ -25,6 +33,7 @@ _JCI = (
             "gamma": 0.4138472,
         },
         name="JCI EGARCH",
+        covariance=_of_mu(0.00308),
         last_volatility=0.03517725,
         last_residual=0.03829466,
     ),
@@ -38,6 +47,7 @@ _JCI = (
             "gamma": -0.06394433,
         },
         name="JCI GJR-GARCH",
+        covariance=_of_mu(0.00336),
         last_volatility=0.02646716,
         last_residual=0.03756158,
     ),
@@ -51,6 +61,7 @@ _JCI = (
             "eta": -0.1449649,
         },
         name="JCI TGARCH",
+        covariance=_of_mu(0.00307),
         last_volatility=0.03916352,
         last_residual=0.03796306,
     ),
@@ -65,6 +76,7 @@ _JCI = (
             "delta": 3.489269,
         },
         name="JCI APARCH",
+        covariance=_of_mu(0.00326),
         last_volatility=0.02690329,
         last_residual=0.03991359,
     ),
@@ -78,6 +90,7 @@ _JCI = (
             "eta": -2.637964,
         },
         name="JCI NAGARCH",
+        covariance=_of_mu(0.0036),
         last_volatility=0.02562532,
         last_residual=0.03850845,
     ),
@@ -92,6 +105,7 @@ _JCI = (
             "phi": 0.06655576,
         },
         name="JCI CGARCH",
+        covariance=_of_mu(0.0032),
         last_volatility=0.03179274,
         last_residual=0.03945865,
         last_long_run_variance=0.0009502084,
@@ -109,6 +123,7 @@ _JCI = (
             "gamma": 0.2019321,
         },
         name="JCI ARFIMA-EGARCH",
+        covariance=_of_mu(0.00308),
         last_volatility=0.03220248,
         last_residual=0.04246864,
     ),

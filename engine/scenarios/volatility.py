@@ -9,6 +9,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +23,7 @@ GARCH, EGARCH, GJR, TGARCH, APARCH, NAGARCH, CGARCH = range(7)
 MIN_VOLATILITY = 1e-8
 MAX_VOLATILITY = 1e12
 
-# omega, alpha, beta, and up to two more, as `Recursion.coefficients` lists them.
+# omega, alpha, beta, and up to two more, as `coefficients_of` lists them.
 Coefficients = tuple[float, float, float, float, float]
 
 
@@ -94,6 +95,82 @@ def _fill_shocks(gamma: float, z: Floats, shocks: Floats) -> None:
         shocks[index] = asymmetric_size(z[index], gamma)
 
 
+@inlined
+def _filter_step(
+    form: int, table: Floats, lane: int, level: float, long_run: float, z: float
+) -> tuple[float, float]:
+    coefficients = table[0, lane], table[1, lane], table[2, lane], table[3, lane], table[4, lane]
+    powered = 0.0
+    if form == APARCH:
+        powered = math.exp(table[5, lane] * math.log(asymmetric_size(z, table[3, lane])))
+    return next_level(form, coefficients, level, long_run, z, powered)
+
+
+@inlined
+def _volatility_of(form: int, level: float, power: float) -> float:
+    """NaN for a level below zero."""
+    if form == EGARCH:
+        return math.exp(level / 2)
+    if form == APARCH:
+        return math.exp(math.log(level) / power)
+    if form == TGARCH:
+        return level if level > 0.0 else math.nan
+    return math.sqrt(level)
+
+
+@kernel
+def filter_variances(
+    form: int, table: Floats, presample: bool, residuals: Floats, out: Floats, long_run: Floats
+) -> None:
+    """Fill `out[lane, period]` with the variances that a history's residuals lead to.
+
+    `table[:, lane]` has the coefficients and then the level's power. The first level is the mean
+    of |e| to that power; with `presample`, it is one average step on from the mean of e².
+    `long_run` ends at the last period's.
+    """
+    lanes, periods = residuals.shape
+    levels = np.empty(lanes)
+    for lane in range(lanes):
+        power = table[5, lane]
+        moment = 2.0 if presample else power
+        total = 0.0
+        for e in residuals[lane]:
+            total += e * e if moment == 2.0 else abs(e) if moment == 1.0 else abs(e) ** moment
+        size = (total / periods) ** (1 / moment)
+        level = 2 * math.log(size) if form == EGARCH else size**power
+        lasting = table[0, lane] / (1 - table[3, lane]) if form == CGARCH else 0.0
+        levels[lane], long_run[lane] = level + lasting, lasting
+        if presample:
+            levels[lane] = long_run[lane] = 0.0
+            for e in residuals[lane]:
+                following, moved = _filter_step(form, table, lane, level, lasting, e / size)
+                levels[lane] += following / periods
+                long_run[lane] += moved / periods
+    # Lanes innermost: the processor overlaps their otherwise serial roots and divisions.
+    volatility = np.empty(lanes)
+    for period in range(periods):
+        for lane in range(lanes):
+            volatility[lane] = _volatility_of(form, levels[lane], table[5, lane])
+            out[lane, period] = volatility[lane] * volatility[lane]
+        for lane in range(lanes if period + 1 < periods else 0):
+            z = residuals[lane, period] / volatility[lane]
+            levels[lane], long_run[lane] = _filter_step(
+                form, table, lane, levels[lane], long_run[lane], z
+            )
+
+
+def coefficients_of(form: int, p: Mapping[str, Any], mean_size: Any) -> Coefficients:
+    """In `next_level`'s order, from numbers or from arrays. `mean_size` is E|z|."""
+    if form == CGARCH:
+        return p["omega"], p["alpha"], p["beta"], p["rho"], p["phi"]
+    return p["omega"], p["alpha"], p["beta"], p.get("gamma", p.get("eta", 0.0)), mean_size
+
+
+def level_power(form: int, p: Mapping[str, Any]) -> Any:
+    """The power of s that the level is; for EGARCH, that the level is the log of."""
+    return p["delta"] if form == APARCH else 1.0 if form == TGARCH else 2.0
+
+
 @dataclass(frozen=True)
 class State:
     """Where a recursion stands in one period."""
@@ -111,17 +188,12 @@ class Recursion:
 
     @cached_property
     def coefficients(self) -> Coefficients:
-        p = self.parameters
-        if self.form == CGARCH:
-            more = p["rho"], p["phi"]
-        else:
-            more = p.get("gamma", p.get("eta", 0.0)), absolute_moment(1, p.get("nu"))
-        return p["omega"], p["alpha"], p["beta"], *more
+        mean_size = absolute_moment(1, self.parameters.get("nu"))
+        return coefficients_of(self.form, self.parameters, mean_size)
 
     @cached_property
     def power(self) -> float:
-        """The power of s that the level is; for EGARCH, that the level is the log of."""
-        return {TGARCH: 1.0, APARCH: self.parameters.get("delta", 2.0)}.get(self.form, 2.0)
+        return level_power(self.form, self.parameters)
 
     @cached_property
     def bounds(self) -> tuple[float, float]:
@@ -153,6 +225,11 @@ class Recursion:
         level = omega / (1 - {EGARCH: beta, CGARCH: rho}.get(self.form, self.persistence))
         level = float(np.clip(level, *self.bounds))
         return State(level, level)
+
+    @property
+    def long_run_volatility(self) -> float:
+        level = self.long_run_state().level
+        return math.exp(level / 2) if self.form == EGARCH else level ** (1 / self.power)
 
     def state_after(self, volatility: float, residual: float, long_run: float) -> State:
         """The state in the period after one with this volatility and residual."""

@@ -4,11 +4,15 @@ from dataclasses import replace
 from typing import Any
 
 from engine.errors import Fault, Faults, InputError, located, suggestion
-from engine.scenarios.inputs import LABELS, MODEL_INPUTS
+from engine.scenarios.bootstrap import BOOTSTRAP, Bootstrap
+from engine.scenarios.inputs import FRACTIONS, LABELS, MODEL_INPUTS
 from engine.scenarios.kinds import KINDS, PARAMETER_ALIASES, find_kind, name_key
 from engine.scenarios.model import Model
+from engine.scenarios.parameter_risk import MEAN, NO
 from engine.scenarios.presets import PRESETS, is_preset, preset
 from engine.scenarios.source import ScenarioSource
+from engine.scenarios.variations import varied
+from xl.blocks.fitted import FIT_STATISTICS, covariance_rows, read_covariance
 from xl.blocks.labelled import (
     LabelledRow,
     label_column,
@@ -22,24 +26,11 @@ from xl.blocks.own_scenarios import read_own_scenarios
 from xl.blocks.strategy import STRATEGY_LABELS, with_strategy
 from xl.catalogue import Rows
 from xl.reading.cells import Cells, label_key
-
-# What a fit reports beside its parameters. Rows whose label starts so are passed over.
-FIT_STATISTICS = (
-    "Log-likelihood",
-    "Observations",
-    "AIC",
-    "BIC",
-    "Persistence",
-    "Long-run volatility",
-    "Ljung-Box",
-    "ARCH-LM",
-    "Standard error",
-    "Robust standard error",
-    "Covariance",
-)
+from xl.tables import padded
 
 _FIELDS = {row.label: row.field for row in MODEL_INPUTS}
-_TEXT_FIELDS = ("kind", "name", "distribution")
+_TEXT_FIELDS = ("kind", "name", "distribution", "returns_in", "parameter_risk")
+_BOOTSTRAP_FIELDS = {"name", "periods_per_year", "past_returns", "block_length", "expected_return"}
 MODEL_LABELS = {label_key(label): label for label in (*_FIELDS, *PARAMETER_ALIASES)}
 MODEL_LABELS |= STRATEGY_LABELS
 
@@ -68,16 +59,30 @@ def read_models(cells: Cells) -> list[ScenarioSource]:
     return [read_own_scenarios(filled)]
 
 
-def model_block(model: Model) -> Rows:
+def read_equation_model(cells: Cells) -> Model:
+    """A model that has innovations and a likelihood."""
+    source = read_model(cells)
+    if not isinstance(source, Model):
+        cause = "own scenarios have no innovations, nor has a bootstrap or a fund strategy"
+        raise cells.error(0, 0, f"{cause}; give a preset or a plain model block")
+    return source
+
+
+def model_block(model: Model | Bootstrap, statistics: Rows | None = None) -> Rows:
     """The rows, of equal length, that `read_model` turns back into `model`."""
+    values: dict[str, Any]
+    if isinstance(model, Bootstrap):
+        risk = MEAN if model.mean_is_uncertain else NO
+        values = vars(model) | {"kind": BOOTSTRAP, "parameter_risk": risk}
+    else:
+        values = model.inputs() | dict(model.parameters)
     rows: Rows = []
     for row in MODEL_INPUTS:
-        value = getattr(model, row.field) if row.field else model.parameters.get(row.label)
-        if value is None or value == () or (row.field == "name" and value == model.kind):
-            continue
-        rows.append([row.label, *(value if isinstance(value, tuple) else [value])])
-    width = max(map(len, rows))
-    return [row + [None] * (width - len(row)) for row in rows]
+        value = values.get(row.field or row.label)
+        is_plain_name = row.field == "name" and value == values["kind"]
+        if value not in (None, (), FRACTIONS, NO) and not is_plain_name:
+            rows.append([row.label, *(value if isinstance(value, tuple) else [value])])
+    return padded(rows + (statistics or []) + covariance_rows(values.get("covariance")))
 
 
 def _is_list_of_names(cells: Cells) -> bool:
@@ -120,7 +125,7 @@ def _read_each(parts: list[Cells]) -> list[ScenarioSource]:
 
 def _read_preset(cell: Cells) -> Model:
     with located(cell.where()):
-        if name_key(cell.text()) in map(name_key, KINDS):
+        if name_key(cell.text()) in map(name_key, [*KINDS, BOOTSTRAP]):
             raise InputError(
                 f"{cell.text()} needs its parameters: give a model block, "
                 "or a preset's name such as JCI GARCH"
@@ -132,11 +137,14 @@ def _read_block(block: Cells) -> ScenarioSource:
     faults = Faults()
     statistics = _statistics_in(block)
     rows = labelled_rows(block, MODEL_LABELS | statistics, faults, statistics.values())
+    covariance = read_covariance([row for row in rows if row.label in statistics.values()])
     strategy = [row for row in rows if row.label in STRATEGY_LABELS.values()]
     rows = [row for row in rows if row.label not in statistics.values() and row not in strategy]
     with faults.gather(), naming_cells(block, rows):
         given = _starting_point(rows)
-        rows = _with_our_names(rows, given["kind"], faults)
+        if given["kind"] != BOOTSTRAP:
+            rows = _with_our_names(rows, given["kind"], faults)
+            given["covariance"] = covariance or given.get("covariance")
         unread = _take_values(rows, given, faults)
         try:
             with naming_cells(block, rows):
@@ -163,10 +171,12 @@ def _starting_point(rows: list[LabelledRow]) -> dict[str, Any]:
         typed = row.single().text()
     if is_preset(typed):
         return preset(typed).inputs()
+    if name_key(typed) in (name_key(BOOTSTRAP), "blockbootstrap"):
+        return {"kind": BOOTSTRAP, "parameters": {}}
     try:
         return {"kind": find_kind(typed).name, "parameters": {}}
     except InputError:
-        if hint := suggestion(typed, [*KINDS, *PRESETS]):
+        if hint := suggestion(typed, [*KINDS, BOOTSTRAP, *PRESETS]):
             raise InputError(Fault(f"there is no model '{typed}'.{hint}", "Model")) from None
         raise
 
@@ -200,8 +210,12 @@ def _take_values(rows: list[LabelledRow], given: dict[str, Any], faults: Faults)
     return unread
 
 
-def _built(given: dict[str, Any], rows: list[LabelledRow]) -> Model:
+def _built(given: dict[str, Any], rows: list[LabelledRow]) -> ScenarioSource:
     labels = {row.label for row in rows}
+    if given["kind"] == BOOTSTRAP:
+        return _bootstrap(given, labels)
+    if "block_length" in given:
+        raise InputError(Fault(f"only {BOOTSTRAP} uses it", LABELS["block_length"]))
     # A fit's coefficients, pasted alone, show their distribution only by having a shape.
     if "nu" in labels and "Distribution" not in labels:
         given["distribution"] = "t"
@@ -210,3 +224,11 @@ def _built(given: dict[str, Any], rows: list[LabelledRow]) -> Model:
     if "Name" not in labels and model != PRESETS.get(model.name, model):
         return replace(model, name=f"{model.name} (changed)")
     return model
+
+
+def _bootstrap(given: dict[str, Any], labels: set[str]) -> ScenarioSource:
+    used = {LABELS[field] for field in (*_BOOTSTRAP_FIELDS, "kind", "parameter_risk")}
+    Faults(Fault(f"{BOOTSTRAP} does not use it", x) for x in sorted(labels - used)).raise_if_any()
+    fields: dict[str, Any] = {"past_returns": ()}
+    fields |= {field: given[field] for field in _BOOTSTRAP_FIELDS & given.keys()}
+    return varied(Bootstrap(**fields), parameter_risk=given.get("parameter_risk"))

@@ -4,13 +4,22 @@ from dataclasses import replace
 from typing import Annotated
 
 from engine.errors import InputError
+from engine.scenarios.calibration import US_EQUITY_POINTS, check_scenarios
 from engine.scenarios.generate import check_run, path, scenarios
-from engine.scenarios.model import Model
-from xl.blocks.model import read_model
+from xl.blocks.calibration import read_calibration_points
+from xl.blocks.model import read_equation_model, read_model
 from xl.blocks.own_scenarios import numbers_of
 from xl.catalogue import Rows, worksheet_function
-from xl.functions.arguments import ModelArgument, SeedArgument, seed_of, single
+from xl.functions.arguments import (
+    ModelArgument,
+    SeedArgument,
+    TrialsArgument,
+    optional_whole_number,
+    seed_of,
+    single,
+)
 from xl.reading.cells import Cells
+from xl.tables import check_table, padded, warning_rows
 
 _SHEET_ROWS = 1_048_576
 _SHEET_COLUMNS = 16_384
@@ -50,11 +59,10 @@ def spt_path(
 ) -> Rows:
     """The log return and the volatility that a model gives for each of your innovations.
 
-    The Return limit does not apply. Use it to check a recursion by hand.
+    The Return limit does not apply. Use it to check a recursion by hand. RSLN takes the regimes
+    of trial 1 under the default seed.
     """
-    source = read_model(model)
-    if not isinstance(source, Model):
-        raise model.error(0, 0, "own scenarios have no innovations; give a preset or a model block")
+    source = read_equation_model(model)
     line = innovations.trimmed()
     if line.height > 1 and line.width > 1:
         raise line.error(0, 0, f"expected one row or column, found {line.height} by {line.width}")
@@ -67,3 +75,29 @@ def spt_path(
         raise InputError(replace(fault, where=where)) from None
     periods = zip(result.returns.tolist(), result.volatility.tolist(), strict=True)
     return [["Return", "Volatility"], *map(list, periods)]
+
+
+@worksheet_function
+def spt_scenario_check(
+    model: ModelArgument,
+    trials: TrialsArgument = None,
+    seed: SeedArgument = None,
+    points: Annotated[
+        Cells | None,
+        "A table of Years, Quantile and Calibration point; by default those for US equities.",
+    ] = None,
+    years: Annotated[Cells | None, "Returns are annualised over these; 20 by default."] = None,
+) -> Rows:
+    """A model's annualised returns, and its wealth factors against calibration points.
+
+    A point is met if the model's quantile lies at least as far out in its tail. The default
+    points are those of the American Academy of Actuaries (2005). Warnings follow the table.
+    """
+    check = check_scenarios(
+        read_model(model),
+        optional_whole_number(trials),
+        seed_of(seed),
+        US_EQUITY_POINTS if points is None else read_calibration_points(points),
+        optional_whole_number(years),
+    )
+    return padded(check_table(check) + warning_rows(check.warnings))

@@ -19,7 +19,7 @@ _NAME_WIDTH = 24
 _MODEL_WIDTH = 12.5
 
 
-def margin_sheet(study: Study, stamp: Stamp) -> Sheet:
+def margin_sheet(study: Study, stamp: Stamp, basis: str = "") -> Sheet:
     """The rows above the table are left for the chart of its averages."""
     counts = sorted({run.trials for run in study.simulations[0]})
     trials = " or ".join(f"{count:,}" for count in counts)
@@ -28,6 +28,8 @@ def margin_sheet(study: Study, stamp: Stamp) -> Sheet:
         f"each model, with seed {study.seed}."
     )
     sheet = result_sheet("Margins", "Profit margins", note, stamp)
+    if basis:
+        add_paragraphs(sheet, CONTENT_ROW - 1, [basis], len(study.models) + 3, Style.STRONG)
     top = CONTENT_ROW + AVERAGE_CHART_ROWS + 1
     table = add_table(sheet, top, 0, margin_table(study), [None, theme.PERCENT])
     sheet.style(table.rows(1, -2).column(2), Style.MUTED)

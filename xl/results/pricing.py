@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 
 from engine.profit.study import Study
+from engine.scenarios.calibration import ScenarioCheck
 from xl.results.chart_feeds import chart_feeds
 from xl.results.margins import MARGIN_TABLE, margin_sheet, ratio_sheet, warning_sheet
+from xl.results.model_checks import check_sheet, difference_sheet
 from xl.results.pricing_charts import average_chart, chart_sheet
 from xl.results.pricing_details import (
     cashflow_sheet,
@@ -16,12 +18,19 @@ from xl.results.stamp import Stamp
 from xl.sheets.sheet import Sheet
 
 
-def study_sheets(study: Study, stamp: Stamp, notes: Sequence[str] = ()) -> list[Sheet]:
+def study_sheets(
+    study: Study,
+    stamp: Stamp,
+    notes: Sequence[str] = (),
+    basis: str = "",
+    checks: Sequence[ScenarioCheck] = (),
+) -> list[Sheet]:
     """The same sheets, names and top left corners for every study.
 
-    `notes` are further warnings, about how the inputs were read.
+    `notes` are further warnings, about how the inputs were read. `basis` says, above the
+    margins, what the settings did to the models.
     """
-    margins, feeds = margin_sheet(study, stamp), chart_feeds(study, stamp)
+    margins, feeds = margin_sheet(study, stamp, basis), chart_feeds(study, stamp)
     margins.charts.append(average_chart(study, feeds, margins))
     product_names = margins.names[MARGIN_TABLE].rows(1, -2).column(0)
     return [
@@ -32,6 +41,8 @@ def study_sheets(study: Study, stamp: Stamp, notes: Sequence[str] = ()) -> list[
         cashflow_sheet(study, stamp),
         *distribution_sheets(study, stamp),
         fund_sheet(study, stamp),
+        difference_sheet(study, stamp),
+        *([check_sheet(checks, stamp)] if checks else []),
         warning_sheet([*study.warnings, *notes], stamp),
         feeds.sheet,
     ]

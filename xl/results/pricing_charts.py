@@ -21,7 +21,7 @@ _HEIGHT = _ROWS * ROW_PIXELS - 8
 _WIDTH = 590
 # Two halves of 600 pixels, each with a column of labels, one of values, and the rest.
 _COLUMN_WIDTHS = dict(enumerate((20, 36, 27.5) * 2))
-_FAN_COLOURS = (theme.PALE_BLUE, theme.BLUE, theme.NAVY, theme.BLUE, theme.PALE_BLUE)
+FAN_COLOURS = (theme.PALE_BLUE, theme.BLUE, theme.NAVY, theme.BLUE, theme.PALE_BLUE)
 
 
 def average_chart(study: Study, feeds: Feeds, margins: Sheet) -> Chart:
@@ -65,7 +65,7 @@ def _detail_charts(study: Study, feeds: Feeds, corners: list[Area]) -> list[Char
     money = money_format(study)
     years = Axis("Policy year", theme.GENERAL, minimum=0)
     fan = [
-        table_series(feeds.fan, n, colour=colour) for n, colour in enumerate(_FAN_COLOURS, start=1)
+        table_series(feeds.fan, n, colour=colour) for n, colour in enumerate(FAN_COLOURS, start=1)
     ]
 
     def chart(kind: Kind, title: str, series: list[Series], x: Axis, y: Axis, gap: int) -> Chart:

@@ -5,13 +5,21 @@ from dataclasses import dataclass
 
 from engine.errors import Faults
 from engine.profit.stochastic import checked_trials
-from engine.profit.study import study
+from engine.profit.study import Study, study
+from engine.scenarios.calibration import (
+    DEFAULT_YEARS,
+    ScenarioCheck,
+    check_scenarios,
+    years_available,
+)
 from xl.reading.files import Book
 from xl.results.pricing import study_sheets
 from xl.results.stamp import Stamp
-from xl.runs.job import Headline, Progress, RunOptions, RunResult
-from xl.runs.pricing_inputs import PricingInputs, read_pricing_inputs
-from xl.tables import margin_table
+from xl.runs.job import Headline, Job, Progress, RunOptions, RunResult
+from xl.runs.pricing_inputs import PricingInputs, has_product, read_pricing_inputs
+from xl.tables import margin_table, percent
+
+_CHECKED_TRIALS = 20_000
 
 
 @dataclass(frozen=True)
@@ -23,13 +31,44 @@ class PricingJob:
         result = study(inputs.products, inputs.models, settings.trials, settings.seed, progress)
         trials = " or ".join(sorted({f"{run.trials:,}" for run in result.simulations[0]}))
         title = f"Profit margins: deterministic, and the mean of {trials} trials"
-        headline = Headline(title, margin_table(result), [".2%"])
-        return RunResult(
-            study_sheets(result, stamp, inputs.notes), headline, (*result.warnings, *inputs.notes)
-        )
+        basis = self._basis()
+        headline = Headline(f"{title}. {basis}" if basis else title, margin_table(result), [".2%"])
+        notes, fit_sheets = list(inputs.notes), []
+        if inputs.fitted:
+            from xl.runs.fit import FitJob
+
+            fit_sheets = FitJob(inputs).run(stamp, lambda _: None).sheets
+            notes += inputs.fitted.warnings
+            notes += [f"{f.model.name}: {text}" for f in inputs.fitted.fits for text in f.notes]
+        sheets = study_sheets(result, stamp, notes, basis, self._checks(result))
+        return RunResult(sheets + fit_sheets, headline, (*result.warnings, *notes))
+
+    def _checks(self, result: Study) -> list[ScenarioCheck]:
+        years = min(DEFAULT_YEARS, *map(years_available, result.models))
+        return [
+            check_scenarios(
+                model, min(run.trials, _CHECKED_TRIALS), result.seed, self.inputs.points, years
+            )
+            for model, run in zip(result.models, result.simulations[0], strict=True)
+        ]
+
+    def _basis(self) -> str:
+        settings, fitted, said = self.inputs.settings, self.inputs.fitted, []
+        if fitted:
+            said.append(f"The Fitted models and the Bootstrap come from {fitted.basis}.")
+        if settings.common_expected_return is not None:
+            rate = percent(settings.common_expected_return)
+            said.append(f"Every model is set to an expected return of {rate} a year.")
+        if settings.common_parameter_risk is not None:
+            said.append(f"Parameter risk in every model: {settings.common_parameter_risk}.")
+        return " ".join(said)
 
 
-def prepare(books: Sequence[Book], options: RunOptions) -> PricingJob:
+def prepare(books: Sequence[Book], options: RunOptions) -> Job:
+    if options.fit and not has_product(books):
+        from xl.runs import fit
+
+        return fit.prepare(books, options)
     inputs = read_pricing_inputs(books, options)
     faults = Faults()
     for model in inputs.models:

@@ -95,7 +95,9 @@ def accepted_models(draw):
         }
     if kind.name == "CGARCH":
         more["last_long_run_variance"] = draw(st.floats(-1e4, 1e4))
-    if nu := draw(st.sampled_from([None, 2.0001, 5.0])):
+    if kind.name == "RSLN":
+        more["regime_probability"] = draw(st.floats(0, 1))
+    elif nu := draw(st.sampled_from([None, 2.0001, 5.0])):
         parameters["nu"], more["distribution"] = nu, "t"
     return Model(kind.name, parameters, expected_return=draw(st.sampled_from([None, 0.08])), **more)
 

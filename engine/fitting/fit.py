@@ -1,0 +1,229 @@
+"""A model fitted to returns by maximum likelihood, with what must be known before using it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from engine.errors import Fault, InputError
+from engine.fitting.diagnostics import ResidualTest, residual_tests
+from engine.fitting.history import RETURNS, Returns, checked_history
+from engine.fitting.likelihood import SAMPLE_START, STARTS, Filtered, run_filter
+from engine.fitting.search import Search
+from engine.fitting.spaces import MAX_PERSISTENCE, space_of
+from engine.fitting.uncertainty import Uncertainty, uncertainty
+from engine.scenarios import regimes
+from engine.scenarios.checks import checked_choice, checked_periods_per_year
+from engine.scenarios.inputs import DEFAULT_PERIODS_PER_YEAR, FRACTIONS, PERCENT
+from engine.scenarios.kinds import KINDS, RSLN, find_distribution, find_kind
+from engine.scenarios.model import NEAR_EXPLOSIVE, Model
+from engine.scenarios.parameter_risk import Covariance
+from engine.scenarios.presets import preset
+from engine.scenarios.units import rescaled
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FEWEST_RETURNS = 36
+_FEW_RETURNS = 100
+_SIGNIFICANT = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """`model` continues from the end of `returns`. `notes` are in plain words."""
+
+    model: Model
+    log_likelihood: float
+    notes: tuple[str, ...]
+    returns: Returns = field(repr=False)
+    filtered: Filtered = field(repr=False)
+    uncertainty: Uncertainty = field(repr=False)
+
+    @property
+    def observations(self) -> int:
+        return len(self.returns.values)
+
+    @property
+    def aic(self) -> float:
+        return 2 * len(self.model.parameters) - 2 * self.log_likelihood
+
+    @property
+    def bic(self) -> float:
+        return math.log(self.observations) * len(self.model.parameters) - 2 * self.log_likelihood
+
+    @property
+    def standard_errors(self) -> dict[str, float]:
+        """Only for the parameters whose standard error means something."""
+        return _roots(self.uncertainty.ordinary)
+
+    @property
+    def robust_standard_errors(self) -> dict[str, float]:
+        return _roots(self.uncertainty.robust)
+
+    @property
+    def persistence(self) -> float:
+        p = self.model.parameters
+        if self.model.kind == RSLN:
+            return 1 - p["p12"] - p["p21"]
+        return self.model.recursion.persistence if self.model.recursion else 0.0
+
+    @property
+    def long_run_volatility(self) -> float:
+        """Of one period: the volatility at the mean of the level that the recursion moves."""
+        p, recursion = self.model.parameters, self.model.recursion
+        if self.model.kind == RSLN:
+            return math.sqrt(regimes.mixture_moments(p, regimes.stationary_probability(p))[1])
+        return recursion.long_run_volatility if recursion else p["sigma"]
+
+    @cached_property
+    def tests(self) -> dict[str, ResidualTest]:
+        return residual_tests(self.filtered.residuals / self.filtered.volatility)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The notes, the model's own warnings, and the tests that it fails."""
+        patterns = {"Ljung-Box": "Autocorrelation", "ARCH-LM": "Volatility clustering"}
+        failed = (
+            f"{pattern} remains in the residuals ({name} p-value below {_SIGNIFICANT:.0%})."
+            for name, pattern in patterns.items()
+            if self.tests[name].p_value < _SIGNIFICANT
+        )
+        return tuple(dict.fromkeys([*self.notes, *self.model.warnings(), *failed]))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The estimates and their standard errors, one parameter a row."""
+        import pandas as pd
+
+        columns = {
+            "Estimate": dict(self.model.parameters),
+            "Standard error": self.standard_errors,
+            "Robust standard error": self.robust_standard_errors,
+        }
+        return pd.DataFrame(columns, index=list(self.model.parameters))
+
+
+def fit(
+    returns: Any,
+    model_name: str,
+    distribution: str = "normal",
+    *,
+    periods_per_year: int | None = None,
+    start: str = SAMPLE_START,
+    constrained: bool = True,
+    returns_in: str | None = None,
+) -> Fit:
+    """Fit a kind of model to log returns: a list, an array, or a Series whose dates are used.
+
+    `constrained` keeps GJR-GARCH's alpha + gamma from going negative. `returns_in` is
+    "fractions" or "percent"; by default their size decides, and a note says so if percent.
+    """
+    kind, distribution = find_kind(model_name), find_distribution(distribution)
+    if kind.name == RSLN and distribution == "t":
+        raise InputError(Fault("RSLN's regimes are normal", "Distribution"))
+    history = checked_history(returns, FEWEST_RETURNS)
+    values, scale = history.values, float(history.values.std())
+    if scale < 1e-7 or abs(values.mean()) > 5 * scale:
+        raise InputError(Fault("they are constant, or nearly: there is no volatility", RETURNS))
+    settings, notes = _settings(history, periods_per_year, returns_in)
+    start = checked_choice(start, STARTS, "Start")
+    space = space_of(kind.name, constrained)
+    search = Search(kind, space, distribution == "t", values / scale, start)
+    estimates, has_settled = _estimates(search)
+    spread = uncertainty(search, estimates, scale)
+    parameters = rescaled(kind.form, estimates, scale)
+    settings |= {"distribution": distribution, "covariance": spread.ordinary}
+    filtered = run_filter(Model(kind.name, parameters, **settings), values, start)
+    past = tuple(values.tolist()) if "d" in parameters else ()
+    model = Model(kind.name, parameters, past_returns=past, **settings, **filtered.last_state)
+    notes += _notes(model, spread, has_settled, values)
+    return Fit(model, float(filtered.log_density.sum()), tuple(notes), history, filtered, spread)
+
+
+def fit_all(returns: Any, distribution: str = "normal", **options: Any) -> list[Fit]:
+    """Every kind of model, the lowest AIC first. RSLN is normal whatever the distribution."""
+    fits = [
+        fit(returns, kind, "normal" if kind == RSLN else distribution, **options) for kind in KINDS
+    ]
+    return sorted(fits, key=lambda each: each.aic)
+
+
+def filter_returns(returns: Any, model: Model | str, start: str = SAMPLE_START) -> "pd.DataFrame":
+    """Each return's residual, volatility and log density under a model or a preset."""
+    import pandas as pd
+
+    history = checked_history(returns, 1)
+    source = preset(model) if isinstance(model, str) else model
+    filtered = run_filter(source, history.values, checked_choice(start, STARTS, "Start"))
+    return pd.DataFrame(filtered.columns(), history.to_series().index)
+
+
+def _settings(
+    history: Returns, periods_per_year: int | None, returns_in: str | None
+) -> tuple[dict[str, Any], list[str]]:
+    notes = []
+    if periods_per_year is None:
+        periods_per_year = history.periods_per_year
+    if periods_per_year is None:
+        periods_per_year = DEFAULT_PERIODS_PER_YEAR
+        notes.append("With no dates, the returns are taken as monthly; see Periods per year.")
+    periods_per_year = checked_periods_per_year(periods_per_year)
+    if returns_in is None:
+        # As fractions, these would be a volatility beyond any index's.
+        yearly = history.values.std() * math.sqrt(periods_per_year)
+        is_percent = yearly > 2 or (yearly > 1 and np.abs(history.values).max() > 1.5)
+        returns_in = PERCENT if is_percent else FRACTIONS
+        if is_percent:
+            notes.append("By their size, the returns are taken to be in percent; see Returns in.")
+    return {"periods_per_year": periods_per_year, "returns_in": returns_in}, notes
+
+
+def _estimates(search: Search) -> tuple[dict[str, float], bool]:
+    if search.names == ("mu", "sigma"):
+        return {"mu": float(search.returns.mean()), "sigma": 1.0}, True
+    point, has_settled = search.best()
+    found = {name: float(lane[0]) for name, lane in search.parameters(point[:, None]).items()}
+    if search.kind.name == RSLN and found["sigma1"] > found["sigma2"]:
+        values = list(found.values())
+        found = dict(zip(found, values[3:] + values[:3], strict=True))
+    return found, has_settled
+
+
+def _notes(model: Model, spread: Uncertainty, has_settled: bool, values: Any) -> Iterator[str]:
+    p = model.parameters
+    if len(values) < _FEW_RETURNS and len(p) > 3:
+        yield f"{len(values)} returns are few for {len(p)} parameters."
+    if (stale := np.mean(values == 0)) > 0.1:
+        yield f"{stale:.0%} of the returns are exactly 0; stale prices distort a fit."
+    if not has_settled:
+        yield "The search was still climbing when it stopped, so this may not be the maximum."
+    for name in spread.at_limits:
+        yield f"{name} is at its bound ({round(p[name], 4) + 0:g}), so it has no standard error."
+    if model.kind == "GJR-GARCH" and 0 <= p["alpha"] + p["gamma"] < 1e-6 < p["alpha"]:
+        yield "alpha + gamma is at its bound of 0, which keeps the variance positive."
+    if model.kind == "CGARCH" and (
+        p["phi"] > 0.999 * p["beta"] or p["alpha"] + p["beta"] > 0.999 * p["rho"]
+    ):
+        yield "A bound binds: phi must stay below beta, and alpha + beta below rho."
+    if model.recursion and (persistence := model.recursion.persistence) > NEAR_EXPLOSIVE:
+        at_cap = ", the bound," if abs(persistence - MAX_PERSISTENCE) < 1e-6 else ","
+        yield (
+            f"Persistence is {persistence:.6g}{at_cap} so the model is near-explosive, and its "
+            "long-run volatility and standard errors mean little."
+        )
+    if model.kind.endswith("EGARCH") and p["gamma"] < 0:
+        yield "gamma is negative: large shocks lower the volatility. Such a fit is fragile."
+    if "ar" in p and abs(p["ar"] + p["ma"]) < 0.1 and abs(p["ar"]) > 0.8:
+        yield "ar and ma nearly cancel, so the gain in likelihood may be chance."
+    if not spread.is_peak:
+        yield (
+            "The Hessian is indefinite or singular: the likelihood has no clear peak here. Only "
+            "the mean has a standard error, with the other parameters held fixed."
+        )
+
+
+def _roots(covariance: Covariance) -> dict[str, float]:
+    return {name: math.sqrt(covariance.rows[at][at]) for at, name in enumerate(covariance.names)}

@@ -1,0 +1,100 @@
+"""The covariance of the estimates: ordinary, from the Hessian, and robust, by the sandwich."""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.fitting.likelihood import log_densities
+from engine.fitting.search import Search
+from engine.fitting.spaces import own_limits
+from engine.scenarios import volatility
+from engine.scenarios.parameter_risk import MEANS, Covariance
+from engine.scenarios.units import rescaled
+
+_AT_LIMIT = 1e-5
+# Steps, in rough standard errors. Where |e| puts a kink at every return, the mean's step spans
+# many kinks, as the curvature between two of them, or at one, says nothing.
+_STEP, _KINKED_STEP = 0.003, 0.5
+_KINKED_FORMS = (volatility.EGARCH, volatility.TGARCH)
+_MEAN_TERMS = ("mu", "ar", "ma", "d")
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """Parameters `at_limits` are held fixed; so are all but the means, unless `is_peak`."""
+
+    ordinary: Covariance
+    robust: Covariance
+    at_limits: tuple[str, ...]
+    is_peak: bool
+
+
+def uncertainty(search: Search, estimates: dict[str, float], scale: float) -> Uncertainty:
+    """`estimates` are for the search's returns, and the result for those times `scale`."""
+    room = {}
+    for name, value in estimates.items():
+        low, high = own_limits(search.space, name)
+        room[name] = min(value - low, high - value)
+    at_limits = tuple(name for name in estimates if room[name] < _AT_LIMIT)
+    # With no weight on the shock, its asymmetry has no effect that could be measured.
+    is_idle = "alpha" in at_limits and search.kind.form != volatility.GJR
+    idle = ("eta", "gamma") if is_idle else ()
+    free = [name for name in estimates if name not in at_limits + idle]
+
+    def lanes(moves: Floats) -> dict[str, Floats]:
+        found = {name: np.full(len(moves), value) for name, value in estimates.items()}
+        return found | {name: found[name] + moves[:, at] for at, name in enumerate(free)}
+
+    def densities(moves: Floats) -> Floats:
+        return log_densities(search.kind, lanes(moves), search.returns, search.start)
+
+    tiny = np.diag([min(1e-6, room[name] / 2) for name in free])
+    with np.errstate(all="ignore"):
+        scores = (densities(tiny) - densities(-tiny)) / (2 * tiny.diagonal()[:, None])
+        outer = scores @ scores.T
+        is_kinked = search.kind.form in _KINKED_FORMS or estimates.get("delta", 2) <= 1
+        sizes = [_KINKED_STEP if is_kinked and name in _MEAN_TERMS else _STEP for name in free]
+        steps = np.fmin(sizes / np.sqrt(outer.diagonal()), [min(room[n] / 2, 0.1) for n in free])
+        moves = _hessian_moves(steps)
+        information = -_hessian(densities(moves).sum(axis=1), steps)
+    is_peak = _is_positive_definite(information)
+    kept = [at for at, name in enumerate(free) if is_peak or name in MEANS]
+    if not _is_positive_definite(information[np.ix_(kept, kept)]):
+        kept = []
+    part = np.ix_(kept, kept)
+    up, down = (rescaled(search.kind.form, lanes(move), scale) for move in (tiny, -tiny))
+    to_units = np.array([(up[name] - down[name]) / (2 * tiny.diagonal()) for name in free])[part]
+    inverse = np.linalg.inv(information[part]).astype(np.float64)
+
+    def covariance(matrix: Floats) -> Covariance:
+        matrix = to_units @ matrix @ to_units.T
+        rows = ((matrix + matrix.T) / 2).tolist()
+        return Covariance(tuple(free[at] for at in kept), tuple(map(tuple, rows)))
+
+    sandwich = inverse @ outer[part] @ inverse
+    return Uncertainty(covariance(inverse), covariance(sandwich), at_limits, is_peak)
+
+
+def _hessian_moves(steps: Floats) -> Floats:
+    """No move; each step alone, then each pair together; and all of those backwards."""
+    single = np.diag(steps)
+    forwards = np.array([*single, *(a + b for a, b in combinations(single, 2))])
+    return np.vstack([np.zeros_like(steps), forwards, -forwards])
+
+
+def _hessian(heights: Floats, steps: Floats) -> Floats:
+    size = len(steps)
+    bends = (heights[1:] - heights[0]).reshape(2, -1).sum(axis=0)
+    matrix = np.diag(bends[:size])
+    for (a, b), bend in zip(combinations(range(size), 2), bends[size:], strict=True):
+        matrix[a, b] = matrix[b, a] = (bend - bends[a] - bends[b]) / 2
+    return matrix / np.outer(steps, steps)
+
+
+def _is_positive_definite(matrix: Floats) -> bool:
+    diagonal = matrix.diagonal()
+    if not matrix.size or not np.isfinite(matrix).all() or diagonal.min() <= 0:
+        return False
+    return bool(np.linalg.eigvalsh(matrix / np.sqrt(np.outer(diagonal, diagonal)))[0] > 1e-6)

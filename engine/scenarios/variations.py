@@ -1,0 +1,40 @@
+"""The same model with another mean, or with uncertain parameters."""
+
+from dataclasses import replace
+
+from engine.errors import Fault, InputError
+from engine.scenarios.bootstrap import Bootstrap
+from engine.scenarios.checks import checked_parameter_risk
+from engine.scenarios.model import Model
+from engine.scenarios.parameter_risk import NO
+from engine.scenarios.presets import preset
+from engine.scenarios.source import ScenarioSource
+from engine.scenarios.strategies import Fund
+
+
+def varied(
+    model: ScenarioSource | str,
+    expected_return: float | None = None,
+    parameter_risk: str | None = None,
+) -> ScenarioSource:
+    """`model` with these two rows set; None leaves one as it is. A fund's market takes them."""
+    source = preset(model) if isinstance(model, str) else model
+    risk = None if parameter_risk is None else checked_parameter_risk(parameter_risk)
+    if isinstance(source, Fund):
+        return replace(source, market=varied(source.market, expected_return, risk))
+    if not isinstance(source, Model | Bootstrap):
+        if expected_return is None and risk in (None, NO):
+            return source
+        cause = "own scenarios are used as given, so take no expected return or parameter risk"
+        raise InputError(Fault(cause, source.name))
+    try:
+        if expected_return is not None:
+            source = replace(source, expected_return=expected_return)
+        if risk is None:
+            return source
+        if isinstance(source, Bootstrap):
+            return replace(source, mean_is_uncertain=risk != NO)
+        return replace(source, parameter_risk=risk)
+    except InputError as error:
+        faults = (replace(fault, label=f"{source.name}: {fault.label}") for fault in error.faults)
+        raise InputError(*faults) from None

@@ -1,0 +1,36 @@
+"""The user's own calibration points: a table of years, quantile and wealth factor."""
+
+from engine.errors import Faults, InputError, located
+from engine.scenarios.calibration import CalibrationPoint, checked_point
+from xl.reading.cells import Cells
+from xl.reading.tables import find_table, table_under
+
+CALIBRATION_SHEET = "Calibration"
+CALIBRATION_HEADERS = {
+    "Years": ("Year", "Horizon"),
+    "Quantile": ("Percentile",),
+    "Calibration point": ("Wealth factor", "Point"),
+}
+
+
+def looks_like_calibration(cells: Cells) -> bool:
+    try:
+        return bool(find_table(cells, CALIBRATION_HEADERS))
+    except InputError:
+        return False
+
+
+def read_calibration_points(cells: Cells) -> list[CalibrationPoint]:
+    """With no header, three columns in that order."""
+    bare = cells.trimmed()
+    if bare.width == len(CALIBRATION_HEADERS) and bare.is_number():
+        table, columns = table_under(bare, -1), list(range(bare.width))
+    else:
+        table = find_table(cells, CALIBRATION_HEADERS)
+        columns = [table.column(name, *others) for name, others in CALIBRATION_HEADERS.items()]
+    points, faults = [], Faults()
+    for row in table.rows:
+        with faults.gather(), located(table.cells.where(row, columns[0])):
+            points.append(checked_point(*(table.cells.number(row, column) for column in columns)))
+    faults.raise_if_any()
+    return points

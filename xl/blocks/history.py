@@ -1,0 +1,190 @@
+"""An index's history as people bring it: dated prices, or returns with or without dates."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+
+from engine.errors import Fault, InputError
+from engine.fitting.history import PRICES, RETURNS, Returns, checked_history, price_returns
+from xl.reading.cells import Cells, label_key
+from xl.reading.dates import looks_like_date, read_date, read_dates
+from xl.reading.tables import HEADER_SEARCH_ROWS, Table, find_table, header_key, table_under
+
+HISTORY_SHEET = "History"
+
+# In order of preference; in English, Indonesian, Polish and Czech.
+_DATE_HEADERS = ("Date", "Tanggal", "Tgl", "Data", "Datum", "Datetime", "Month", "Bulan")
+_PRICE_HEADERS = (
+    *("Adj Close", "Adjusted Close", "Close", "Close/Last", "Closing price", "Close price"),
+    *("Terakhir", "Penutupan", "Zamkniecie", "Zamknięcie", "Ostatnio", "Závěr", "Last price"),
+    *("PX_LAST", "Last", "Price", "Harga", "NAV", "NAB"),
+)
+_RETURN_HEADERS = ("Return", "Returns", "Log return", "Log returns", "r", "Imbal hasil")
+_NO_VALUE = frozenset({"null", "nan", "na", "n/a", "-", ".", ""})
+_MOST_TITLE_ROWS = 10
+_SMALLEST_SERIAL = 3000
+
+
+@dataclass(frozen=True)
+class _Column:
+    """The rows of a series, and where its values and dates stand."""
+
+    cells: Cells
+    rows: Sequence[int]
+    values: int
+    dates: int | None
+
+    def is_empty(self, row: int) -> bool:
+        cell = self.cells.rows[row][self.values]
+        return cell is None or (isinstance(cell, str) and label_key(cell) in _NO_VALUE)
+
+    def read(self, rows: Sequence[int]) -> tuple[list[int], list[date], list[float]]:
+        """These rows, their dates and their values, oldest first."""
+        days = [] if self.dates is None else read_dates(self.cells, self.dates, rows)
+        values = [self.cells.number(row, self.values) for row in rows]
+        step = -1 if len(days) > 1 and days[1] < days[0] else 1
+        return list(rows)[::step], days[::step], values[::step]
+
+    @contextmanager
+    def naming_cells(self, rows: Sequence[int]) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            (fault,) = error.faults
+            if fault.label not in (PRICES, RETURNS):
+                raise
+            row = rows[fault.position] if rows else self.rows[0]
+            raise InputError(replace(fault, where=self.cells.where(row, self.values))) from None
+
+
+def looks_like_history(cells: Cells) -> bool:
+    """Whether it has a history's headers, or is two columns of which the first holds dates."""
+    wanted = (_DATE_HEADERS, _PRICE_HEADERS + _RETURN_HEADERS)
+    if all(_header_row(cells, names) is not None for names in wanted):
+        return True
+    filled = cells.trimmed()
+    dated = sum(looks_like_date(row[0]) for row in filled.rows[:HEADER_SEARCH_ROWS])
+    return filled.width == 2 and dated > _MOST_TITLE_ROWS
+
+
+def read_history(cells: Cells, first: date | None = None, last: date | None = None) -> Returns:
+    """Monthly returns from prices, or dated returns as they are."""
+    if (
+        _header_row(cells, _PRICE_HEADERS) is not None
+        or _header_row(cells, _RETURN_HEADERS) is None
+    ):
+        return read_price_returns(cells, "monthly", first, last)
+    found = read_returns(cells, 1)
+    if not found.dates:
+        raise InputError(Fault("the history needs a Date column", where=cells.source))
+    kept = [(first or date.min) <= day <= (last or date.max) for day in found.dates]
+    days = (day for day, is_kept in zip(found.dates, kept, strict=True) if is_kept)
+    return Returns(found.values[kept], tuple(days))
+
+
+def read_price_returns(
+    cells: Cells, frequency: str, first: date | None, last: date | None
+) -> Returns:
+    if _header_row(cells, _PRICE_HEADERS) is None and (
+        (row := _header_row(cells, _RETURN_HEADERS)) is not None
+    ):
+        raise cells.error(row, 0, "these are returns already; expected dates and prices")
+    column = _find_column(cells, _PRICE_HEADERS, "Close")
+    if column.dates is None:
+        raise cells.error(column.rows[0], 0, "expected a column of dates beside the prices")
+    rows, days, prices = column.read([row for row in column.rows if not column.is_empty(row)])
+    # Downloads joined end to end repeat a day.
+    quotes = dict(zip(zip(days, prices, strict=True), rows, strict=True))
+    with column.naming_cells(list(quotes.values())):
+        return price_returns([d for d, _ in quotes], [p for _, p in quotes], frequency, first, last)
+
+
+def read_returns(cells: Cells, fewest: int) -> Returns:
+    """A table with a Return column, dates beside returns, or one bare column or row."""
+    if (line := cells.trimmed()).height == 1 and line.width > 2:
+        skipped = 0 if line.is_number() else 1
+        values = [line.number(0, column) for column in range(skipped, line.width)]
+        with _Column(line, [0], 0, None).naming_cells([]):
+            return checked_history(values, fewest)
+    if _header_row(cells, _RETURN_HEADERS) is None and (
+        (row := _header_row(cells, _PRICE_HEADERS)) is not None
+    ):
+        raise cells.error(row, 0, "these are prices; turn them into returns with SPT_RETURNS")
+    column = _find_column(cells, _RETURN_HEADERS, "Return")
+    filled = [row for row in column.rows if not column.is_empty(row)]
+    for row in range(filled[0], filled[-1]) if filled else ():
+        if column.is_empty(row) and (column.dates is None or any(cells.rows[row])):
+            raise cells.error(row, column.values, "there is a gap: this return is missing")
+    rows, days, values = column.read(filled)
+    with column.naming_cells(rows):
+        return checked_history(Returns(np.array(values), tuple(days)), fewest)
+
+
+def read_bound(cell: Cells, is_first: bool) -> date:
+    """A date. A month or a year alone counts whole."""
+    text = cell.text()
+    if re.fullmatch(r"(19|20)\d\d", text):
+        return date(int(text), 1, 1) if is_first else date(int(text), 12, 31)
+    day = read_date(cell)
+    is_month = len(re.findall(r"\d+|[^\W\d]+", text)) == 2 or re.fullmatch(r"\d{6}", text)
+    return day.replace(day=1) if is_first and is_month else day
+
+
+def _keys(cells: Cells, row: int) -> set[str]:
+    return {header_key(cell) for cell in cells.rows[row] if isinstance(cell, str)}
+
+
+def _header_row(cells: Cells, names: Sequence[str]) -> int | None:
+    """The fullest row that has one of `names`, as a title may be such a word too."""
+    wanted = set(map(header_key, names))
+    rows = [row for row in range(cells.height)[:HEADER_SEARCH_ROWS] if _keys(cells, row) & wanted]
+    return max(rows, key=lambda row: len(_keys(cells, row)), default=None)
+
+
+def _find_column(cells: Cells, names: Sequence[str], usual_header: str) -> _Column:
+    if cells.is_blank:
+        raise InputError(Fault("there is no history here", where=cells.source))
+    table = _table(cells, names)
+    used = [
+        column
+        for column in range(cells.width)
+        if any(cells.rows[row][column] is not None for row in table.rows)
+    ]
+    has_header = table.header_row >= 0
+    dates = table.find_column(*_DATE_HEADERS) if has_header else None
+    if dates is None and len(used) > 1:
+        dates = next((column for column in used[:2] if _holds_dates(table, column, used)), None)
+    # yfinance heads its dates "Price".
+    found = (table.find_column(name) for name in names) if has_header else iter(())
+    values = next((column for column in found if column not in (None, dates)), None)
+    if values is None:
+        others = [column for column in used if column != dates]
+        if len(others) != 1:
+            cause = f"cannot tell which column to use; head it {usual_header}"
+            raise cells.error(max(table.header_row, 0), used[0], cause)
+        values = others[0]
+    return _Column(cells, table.rows, values, dates)
+
+
+def _table(cells: Cells, names: Sequence[str]) -> Table:
+    for headers in (names, _DATE_HEADERS):
+        if (row := _header_row(cells, headers)) is not None:
+            return table_under(cells, row)
+    try:
+        return find_table(cells)
+    except InputError:
+        return table_under(cells, -1)
+
+
+def _holds_dates(table: Table, column: int, used: Sequence[int]) -> bool:
+    cells, row = table.cells, table.rows[0]
+    if looks_like_date(cells.rows[row][column]) and not cells.is_number(row, column):
+        return True
+    if column != used[0] or not cells.is_number(row, column):
+        return False
+    numbers = (cells.number(row, column) for row in table.rows[:5])
+    return all(number >= _SMALLEST_SERIAL and number == int(number) for number in numbers)
