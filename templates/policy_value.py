@@ -9,14 +9,21 @@ from engine.profit.product import Product
 from engine.scenarios.inputs import MODEL_INPUTS
 from engine.scenarios.source import DEFAULT_SEED
 from engine.scenarios.strategies import STRATEGY_INPUTS
-from templates.input_sheets import InputRow, add_inputs, heading, input_row, start_sheet
+from templates.input_sheets import (
+    InputRow,
+    add_buttons,
+    add_inputs,
+    heading,
+    input_row,
+    start_sheet,
+)
 from templates.pricing.product_sheet import product_sheet
 from xl.blocks.policy_value import MAX_TERMS, VALUE_INPUTS
 from xl.blocks.settings import SETTINGS_SHEET
 from xl.runs.policy_value import FUNDS_SHEET, PRODUCT_SHEET
 from xl.sheets import theme
 from xl.sheets.layout import add_paragraphs, titled_sheet
-from xl.sheets.sheet import Button, Formula, Sheet
+from xl.sheets.sheet import Formula, Sheet
 from xl.sheets.theme import Style
 
 INTEREST = 0.05
@@ -61,10 +68,13 @@ def sheets() -> list[Sheet]:
         _STEPS,
         _NOTES,
     )
-    settings = _settings_sheet()
-    settings.buttons.append(Button(settings.area(0, 4), "Run", "run"))
     note = "Made-up age, premium and guaranteed sum. Terms, on Settings, replace the Term here."
-    return [start, settings, product_sheet(PRODUCT_SHEET, example_product(), note), _funds_sheet()]
+    product = product_sheet(PRODUCT_SHEET, example_product(), note)
+    product.buttons.clear()  # They are the pricing workbook's.
+    inputs = [_settings_sheet(), product, _funds_sheet()]
+    for sheet in inputs:
+        add_buttons(sheet, 0, 1, "run", "check")
+    return [start, *inputs]
 
 
 def example_product() -> Product:
@@ -102,7 +112,7 @@ def _settings_sheet() -> Sheet:
 def _funds_sheet() -> Sheet:
     sheet = titled_sheet(FUNDS_SHEET, "Funds")
     texts = [
-        "Inferred examples: each volatility gives the skewness and kurtosis that Homa reports for "
+        "Inferred examples: a lognormal with each volatility has the shape of Homa's results for "
         "that fund. Each fund is expected to earn 5%, the product's Interest.",
         "Each Model row starts a fund, and any model block may stand here. To put a manager or a "
         "rule on top of its market, fill in Strategy and the rows below it.",

@@ -11,8 +11,10 @@ from engine.errors import Fault, InputError
 from engine.profit.product import Product
 from engine.profit.projection import compound
 from engine.profit.schedule import build_schedule
+from engine.scenarios.bootstrap import Bootstrap
 from engine.scenarios.model import Model
 from engine.scenarios.own import OwnScenarios
+from engine.scenarios.parameter_risk import NO
 from engine.scenarios.source import ScenarioSource
 from engine.scenarios.strategies import Fund
 
@@ -66,10 +68,14 @@ def expected_return(model: ScenarioSource) -> float | None:
             return None
         is_like_cash = abs(market - (model.cash_rate or 0.0)) <= SAME_RATE
         return market if is_like_cash or not model.holds_cash else None
+    if _resamples_runs(model):
+        return None
     if (stated := getattr(model, "expected_return", None)) is not None:
         return float(stated)
-    if isinstance(model, Model) and model.kind == "Lognormal" and model.limit == math.inf:
-        mu, sigma = model.parameters["mu"], model.parameters["sigma"]
+    if not isinstance(model, Model) or model.parameter_risk != NO:
+        return None
+    if model.kind == "Lognormal" and model.limit == math.inf:
+        mu, sigma = (model.in_fractions.parameters[name] for name in ("mu", "sigma"))
         return math.expm1(min((mu + sigma**2 / 2) * model.periods_per_year, 700))
     return None
 
@@ -89,6 +95,8 @@ def neutrality(product: Product, model: ScenarioSource) -> Neutrality:
         reason = "Cash rate is not Interest"
     elif isinstance(market, OwnScenarios):
         return Neutrality(None, "A market value only if your scenarios are risk-neutral.")
+    elif _resamples_runs(market):
+        reason = "within a Bootstrap's runs, past returns foretell the next"
     elif expected is None:
         reason = "the model has no Expected return equal to Interest"
     elif differs(expected):
@@ -96,6 +104,10 @@ def neutrality(product: Product, model: ScenarioSource) -> Neutrality:
     else:
         return Neutrality(True, "A market value: the fund is expected to earn Interest.")
     return Neutrality(False, f"Not a market value: {reason}.")
+
+
+def _resamples_runs(model: ScenarioSource) -> bool:
+    return isinstance(model, Bootstrap) and model.block_length != 1
 
 
 def run_warnings(model: ScenarioSource, flags: Counter[str], trials: int) -> tuple[str, ...]:

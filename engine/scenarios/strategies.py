@@ -79,7 +79,7 @@ class Fund(ScenarioSource):
         "Target volatility", Kind.RATE, "a year", "volatility target: what the fund aims at",
         default_text=f"{DEFAULT_TARGET_VOLATILITY:.0%}", low=0.001, high=0.99)
     cppi_floor: float | None = _input(
-        "CPPI floor", Kind.RATE, "of the first unit price", "CPPI: protected; grows at Cash rate",
+        "CPPI floor", Kind.RATE, "of first price", "CPPI: protected; grows at Cash rate",
         default_text=f"{DEFAULT_CPPI_FLOOR:.0%}", high=1)
     cppi_multiplier: float | None = _input(
         "CPPI multiplier", Kind.NUMBER, "multiple", "CPPI: equity held per unit above the floor",

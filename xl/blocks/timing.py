@@ -40,10 +40,14 @@ def _read_series(cells: Cells) -> _Series:
         has_header = cells.width > 1 and _is_word(cells, 0, 0)
         return _at(cells, [(0, column) for column in range(has_header, cells.width)])
     columns, date_column = list(range(cells.width)), None
-    if any(_is_word(cells, 0, column) for column in columns):
+    has_title = isinstance(cells.rows[0][0], str) and cells.text().startswith("#")
+    if has_title or any(_is_word(cells, 0, column) for column in columns):
         table = find_table(cells)
         rows, date_column = list(table.rows), table.find_column(*_DATE_HEADERS)
         columns = [c for c in columns if any(cells.rows[row][c] is not None for row in rows)]
+        named = table.find_column("Return", "Returns")
+        if named is not None and date_column is not None:
+            columns = [named]
     else:
         rows = list(range(cells.height))
     if date_column is None and looks_like_date(cells.rows[rows[0]][columns[0]]):

@@ -68,7 +68,7 @@ def _value_sheet(values: Values, stamp: Stamp, warnings: Sequence[str]) -> Sheet
         f"{first.trials:,} trials, seed {first.seed}."
     )
     sheet = result_sheet("Values", "Actuarial value", note, stamp)
-    groups = {
+    groups: dict[str, Rows] = {
         "Actuarial value": [[each.value for each in row] for row in values],
         "Standard error": [[each.standard_error for each in row] for row in values],
         "Of which guarantees": [[each.guarantee_value for each in row] for row in values],
@@ -112,6 +112,9 @@ def _grouped_table(
     terms = [_term(each) for each in values[0]]
     headings = [None, *(cell for name in groups for cell in [name, *[None] * (len(terms) - 1)])]
     sheet.put(CONTENT_ROW, 0, [headings], Style.HEADING)
+    if len(terms) > 1:
+        lefts = range(1, len(headings), len(terms))
+        sheet.merged += [sheet.area(CONTENT_ROW, left, 1, len(terms)) for left in lefts]
     rows: Rows = [["Fund", *terms * len(groups)]]
     for index, row in enumerate(values):
         figures = (figure for group in groups.values() for figure in group[index])
@@ -149,7 +152,8 @@ def _detail_sheet(
     formats = {
         "Fund": None,
         "Term": theme.WHOLE,
-        "Risk-neutral": None,
+        "Risk-neutral": theme.GENERAL,
+        **{name: theme.SMALL_AMOUNT for name in rows[0] if name.endswith("error")},
         "Maturity benefit skewness": theme.DECIMAL,
         "Maturity benefit excess kurtosis": theme.DECIMAL,
         "Probability fund runs out": theme.PERCENT,

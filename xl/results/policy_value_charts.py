@@ -50,11 +50,11 @@ def box_plot_sheets(values: Values, stamp: Stamp) -> tuple[Sheet, Sheet]:
             )
             for fund, colour in zip(range(first, len(values)), _PAIR_COLOURS, strict=False)
         ]
-        title = " against ".join(str(n + 1) for n in range(first, first + len(series)))
+        title = f"Funds {first + 1} and {first + 2}" if len(series) > 1 else f"Fund {first + 1}"
         x = Axis("Term in years", minimum=max(terms[0] - room, 0))
         y = Axis("Maturity benefit over premiums paid", "0.0")
         at = _corner(charts, first // 2)
-        charts.charts.append(Chart("curve", f"Fund {title}", at, series, x, y, _WIDTH, _HEIGHT))
+        charts.charts.append(Chart("curve", title, at, series, x, y, _WIDTH, _HEIGHT))
     feed.frozen = (CONTENT_ROW + 1, 0)
     feed.least_widths = dict.fromkeys(range(1, table.width, 2), 14)
     return charts, feed

@@ -17,6 +17,7 @@ from xl.reading.cells import Cells, label_key
 from xl.reading.files import Book
 from xl.results.policy_value import fund_warnings, policy_value_sheets, value_table
 from xl.results.stamp import Stamp, is_result_sheet
+from xl.runs.book import is_passed_over
 from xl.runs.job import Headline, Progress, RunOptions, RunResult
 
 PRODUCT_SHEET = "Product"
@@ -60,6 +61,8 @@ class PolicyValueJob:
 def prepare(books: Sequence[Book], options: RunOptions) -> PolicyValueJob:
     if len(books) > 1:
         raise InputError("a policy-value workbook runs alone; name no other file beside it")
+    if options.fit:
+        raise InputError("a policy-value workbook has no history to fit; paste a fit onto Funds")
     (book,) = books
     faults, settings = Faults(), ValueSettings()
     term_cells: dict[int, str] = {}
@@ -112,5 +115,5 @@ def _unread_products(book: Book, read: str) -> list[str]:
     return [
         f"{cells.source} was not valued: the run takes one product, from the sheet {read}."
         for cells in others
-        if not is_result_sheet(cells) and looks_like_product(cells)
+        if not (is_result_sheet(cells) or is_passed_over(cells)) and looks_like_product(cells)
     ]

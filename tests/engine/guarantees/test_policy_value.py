@@ -8,6 +8,7 @@ from scipy.stats import lognorm, norm
 from engine.errors import InputError
 from engine.guarantees.policy_value import policy_value, policy_values
 from engine.profit.stochastic import simulate
+from engine.scenarios.bootstrap import Bootstrap
 from engine.scenarios.model import Model
 from engine.scenarios.own import OwnScenarios
 from engine.scenarios.strategies import Fund
@@ -106,6 +107,8 @@ def test_the_same_bits_for_any_threads_and_company(monkeypatch):
         (Model("Lognormal", {"mu": (FORCE - 0.02) / 12, "sigma": 0.2 / 12**0.5}), True),
         (Model("Lognormal", {"mu": FORCE / 12, "sigma": 0.2 / 12**0.5}), False),
         ("JCI GARCH", False),
+        (Bootstrap([0.03, -0.02] * 6, 1, expected_return=INTEREST), True),
+        (Bootstrap([0.03, -0.02] * 6, 3, expected_return=INTEREST), False),
         (Fund(NEUTRAL, "market timing", skill=0.5, cash_rate=INTEREST), True),
         (Fund(NEUTRAL, "market timing", skill=0.6, cash_rate=INTEREST), False),
         (Fund(NEUTRAL, equity_share=0.5), False),

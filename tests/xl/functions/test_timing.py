@@ -28,6 +28,7 @@ def dated(values, dates=DATES):
         column(["Fund", *FUND, None]),
         column(f"{100 * each:.2f}%" for each in FUND),
         dated(FUND)[1:],
+        [[*row, "Note"] for row in dated(FUND)],
         [["Made-up fund"], [], *dated(FUND), [], ["Source: made up"]],
     ],
 )

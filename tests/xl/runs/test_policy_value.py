@@ -28,7 +28,9 @@ def run_book(**changes):
 def test_the_template_runs_to_six_funds_by_four_terms_with_native_charts(tmp_path):
     book, results = tmp_path / "value.xlsx", tmp_path / "results.xlsx"
     assert unitlink_command("new", "policy-value", book).code == 0
-    assert unitlink_command("run", book, "-o", results, "--trials", 2000).code == 0
+    ran = unitlink_command("run", book, "-o", results, "--trials", 2000)
+    assert ran.code == 0
+    assert "not valued" not in ran.out + ran.err
     values, risk, details = (
         pd.read_excel(results, name, header=row, index_col=0, engine="calamine")
         for name, row in (("Values", 5), ("Risk", 5), ("Details", 4))
