@@ -1,0 +1,1 @@
+"""A market as a dynamic system of linear simultaneous equations."""

@@ -1,0 +1,91 @@
+"""A time series model for one exogenous variable, by statsmodels' exact maximum likelihood."""
+
+import warnings
+from dataclasses import dataclass
+from functools import lru_cache
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.errors import InputError
+
+MAX_ORDER = 5
+_CANDIDATES = ((0, 0, 0), (1, 0, 0), (0, 0, 1), (2, 0, 0), (1, 0, 1), (0, 0, 2))
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """Year k ahead is `mean[k]` plus the sum over j <= k of `responses[k - j]` x normal draw j."""
+
+    name: str
+    mean: Floats
+    responses: Floats
+    parameters: str = ""
+
+    def paths(self, draws: Floats) -> Floats:
+        """`draws` and the result are `[year, trial]`."""
+        distance = np.subtract.outer(*[np.arange(len(self.mean))] * 2)
+        return self.mean[:, None] + np.tril(self.responses[distance]) @ draws
+
+
+def outlook(past: Floats, years: int, order: tuple[int, ...] | None = None) -> Outlook:
+    """`order` is (p, q) or (p, d, q). With none, the lowest AICc among p + q <= 2 decides."""
+    if order is not None:
+        if len(order) not in (2, 3) or not all(
+            isinstance(each, Integral) and 0 <= each <= MAX_ORDER for each in order
+        ):
+            raise InputError(f"an order is p, q or p, d, q, each 0 to {MAX_ORDER}; found {order}")
+        order = (order[0], 0, order[1]) if len(order) == 2 else tuple(order)
+    steps = np.diff(past)
+    if len(steps) > 1 and np.ptp(steps) <= 1e-12 * np.abs(past).max():
+        return Outlook(
+            "Straight line", past[-1] + steps[-1] * np.arange(1, years + 1), np.zeros(years)
+        )
+    # AICc needs two years more than the parameters, which include the mean and the variance.
+    orders = [each for each in ([order] if order else _CANDIDATES) if len(past) >= sum(each) + 4]
+    if not orders:
+        needed = sum(order or ()) + 4
+        raise InputError(f"its ARMA model needs {needed} years of data, found {len(past)}")
+    centre, scale = past.mean(), past.std()
+    standard = tuple(((past - centre) / scale).tolist())
+    fits = {each: fit for each in orders if (fit := _fit(standard, each)) is not None}
+    if not fits:
+        raise InputError("its ARMA model does not converge; give a lower order")
+    (p, d, q), fit = min(fits.items(), key=lambda item: item[1].aicc)
+    from statsmodels.tsa.arima_process import arma2ma
+
+    responses = arma2ma(fit.polynomial_ar, fit.polynomial_ma, years)
+    for _ in range(d):
+        responses = np.cumsum(responses)
+    deviation = scale * np.sqrt(fit.params[-1])
+    trend = scale * fit.params[0]
+    parameters = [
+        *([f"drift {trend:,.6g}"] if d == 1 else [] if d else [f"mean {centre + trend:,.6g}"]),
+        *(f"ar{lag} {value:.4f}" for lag, value in enumerate(fit.arparams if p else (), 1)),
+        *(f"ma{lag} {value:.4f}" for lag, value in enumerate(fit.maparams if q else (), 1)),
+        f"innovation standard deviation {deviation:,.6g}",
+    ]
+    name = f"ARIMA({p},{d},{q})" if d else f"ARMA({p},{q})"
+    mean = centre + scale * fit.forecast(years)
+    return Outlook(name, mean, deviation * responses, "; ".join(parameters))
+
+
+@lru_cache(maxsize=128)
+def _fit(series: tuple[float, ...], order: tuple[int, ...]) -> Any:
+    """None if the search fails."""
+    from statsmodels.tsa.arima.model import ARIMA
+
+    model = ARIMA(np.array(series), order=order, trend={0: "c", 1: "t"}.get(order[1], "n"))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # About starting values; convergence is checked below.
+        # The gradient search reports failure when it starts at the optimum.
+        for search in ({"maxiter": 200}, {"method": "nm", "maxiter": 2000}):
+            try:
+                fit = model.fit(method_kwargs=search, cov_type="none")
+            except np.linalg.LinAlgError:
+                continue
+            if fit.mle_retvals["converged"] and np.isfinite(fit.aicc) and fit.llf_obs[-1] != 0:
+                return fit
+    return None

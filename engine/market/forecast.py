@@ -1,0 +1,193 @@
+"""Expert scenarios: a path for each exogenous variable, and the solution along it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from engine.arrays import Floats, Integers
+from engine.errors import Fault, Faults, InputError, located, suggestion
+from engine.market.history import YEAR_NAMES, History
+from engine.market.model import MarketModel, frame
+from engine.market.solution import (
+    MAX_YEARS,
+    solve,
+    stability_warnings,
+    starting_values,
+    static_solution,
+)
+from engine.market.system import System, Term, spelled
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DEFAULT_YEARS = 4
+VALUES, GROWTH, QUANTILE, CHANGE, LEVEL = RULES = (
+    "values",
+    "growth",
+    "quantile",
+    "change",
+    "level",
+)
+_RANGES = {GROWTH: (-1, 1), QUANTILE: (0, 1)}
+
+
+@dataclass(frozen=True)
+class ScenarioRule:
+    """`values` for each year, a `level`, yearly `growth` or `change`, or a `quantile` of history.
+
+    `numbers` is one number, or one for each year.
+    """
+
+    kind: str
+    numbers: Any
+    where: str = field(default="", compare=False)
+
+    def path(self, past: Floats, years: int) -> Floats:
+        """`past` ends in the year before the first."""
+        numbers = np.atleast_1d(np.asarray(self.numbers, float))
+        if self.kind not in RULES:
+            raise InputError(f"expected {' or '.join(RULES)}, found '{self.kind}'")
+        if len(numbers) < years and (self.kind == VALUES or len(numbers) != 1):
+            raise InputError(f"expected a value for each of {years} years, found {len(numbers)}")
+        low, high = _RANGES.get(self.kind, (-math.inf, math.inf))
+        for number in numbers[~((numbers >= low) & (numbers <= high))]:
+            raise InputError(
+                f"{self.kind} must be from {low} to {high}, found {number:g}. "
+                f"Rates are fractions: type {number:g}% or {number / 100:g}"
+            )
+        numbers = np.resize(numbers, years)
+        if self.kind in (VALUES, LEVEL):
+            return numbers
+        if np.isnan(past if self.kind == QUANTILE else past[-1:]).all():
+            raise InputError(f"{self.kind} needs this variable's data up to the last year")
+        if self.kind == QUANTILE:
+            return np.nanquantile(past, numbers)
+        if self.kind == GROWTH:
+            return past[-1] * np.cumprod(1 + numbers)
+        return past[-1] + np.cumsum(numbers)
+
+
+@dataclass(frozen=True)
+class SystemForecast:
+    """`values[year, variable]`: the endogenous variables, then the exogenous."""
+
+    years: Integers
+    variables: tuple[str, ...]
+    values: Floats
+    warnings: tuple[str, ...]
+
+    def rows(self) -> list[list[Any]]:
+        shown = [at for at, name in enumerate(self.variables) if name.casefold() != "year"]
+        by_year = zip(self.years.tolist(), self.values[:, shown].tolist(), strict=True)
+        return [["Year", *(self.variables[at] for at in shown)], *([y, *v] for y, v in by_year)]
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        return frame(self.rows()).set_index("Year")
+
+
+def forecast_system(
+    model: MarketModel, scenario: Any = None, years: int | None = None, static: bool = False
+) -> SystemForecast:
+    """Solve the system along a scenario: a table like the data, or a `ScenarioRule` by variable.
+
+    Rules start after the data. A table starts in its own first year, which may lie inside the
+    sample. A static solution takes every lag from the data, a dynamic one from itself.
+    """
+    system, warnings = model.system, list(model.warnings)
+    scenario = {} if scenario is None else scenario
+    if isinstance(scenario, Mapping) and not any(
+        spelled(name, YEAR_NAMES) and name not in system.exogenous for name in scenario
+    ):
+        span, given = _by_rules(model, scenario, years)
+    else:
+        span, given = _by_table(model, History.of(scenario), years, warnings)
+    exogenous = model.history.matrix([Term(name) for name in system.exogenous], span)
+    faults = Faults()
+    for column, name in enumerate(system.exogenous):
+        if name in given:
+            exogenous[:, column] = np.where(
+                np.isnan(given[name]), exogenous[:, column], given[name]
+            )
+        # A variable that enters only with a lag is not needed in the last years.
+        needed = len(span) - min(term.lag for term in system.predetermined if term.name == name)
+        for year in span[: max(needed, 0)][np.isnan(exogenous[: max(needed, 0), column])][:1]:
+            faults.append(
+                Fault(f"the exogenous variable {name} has no value for {year}", "scenario")
+            )
+    faults.raise_if_any()
+    if static:
+        for step in range(len(span)):
+            starting_values(model, span[step : step + 1])
+        values = np.hstack([static_solution(model, span, exogenous), exogenous])
+    else:
+        values = solve(model, span, np.nan_to_num(exogenous)[..., None])[..., 0]
+        values[:, len(system.endogenous) :] = exogenous
+    return SystemForecast(span, system.variables, values, (*warnings, *stability_warnings(model)))
+
+
+def years_after(model: MarketModel, count: int) -> Integers:
+    return model.history.last_year(model.system) + 1 + np.arange(_checked_years(count))
+
+
+def exogenous_name(system: System, typed: str) -> str:
+    if name := spelled(typed, system.exogenous):
+        return name
+    if spelled(typed, system.endogenous):
+        raise InputError(f"{typed} is endogenous: the system decides it")
+    raise InputError(f"'{typed}' is no exogenous variable.{suggestion(typed, system.exogenous)}")
+
+
+def _checked_years(count: int) -> int:
+    if not isinstance(count, Integral) or not 1 <= count <= MAX_YEARS:
+        raise InputError(Fault(f"expected a count from 1 to {MAX_YEARS:,}, found {count}", "years"))
+    return count
+
+
+def _by_rules(
+    model: MarketModel, scenario: Mapping[str, Any], years: int | None
+) -> tuple[Integers, dict[str, Floats]]:
+    rules = {
+        name: rule if isinstance(rule, ScenarioRule) else ScenarioRule(VALUES, rule)
+        for name, rule in scenario.items()
+    }
+    lengths = [
+        np.size(rule.numbers)
+        for rule in rules.values()
+        if rule.kind == VALUES or np.size(rule.numbers) > 1
+    ]
+    span = years_after(model, max(lengths, default=DEFAULT_YEARS) if years is None else years)
+    past = model.history.years[model.history.years < span[0]]
+    faults, given = Faults(), {}
+    for typed, rule in rules.items():
+        with faults.gather(), located(rule.where or "scenario", typed):
+            if (name := exogenous_name(model.system, typed)) in given:
+                raise InputError("it has two rules")
+            given[name] = rule.path(model.history.values(Term(name), past), len(span))
+    faults.raise_if_any()
+    return span, given
+
+
+def _by_table(
+    model: MarketModel, table: History, years: int | None, warnings: list[str]
+) -> tuple[Integers, dict[str, Floats]]:
+    system, history, span = model.system, model.history, table.years
+    earliest = history.years[0] + system.longest_lag
+    if history.years[0] <= span[0] < earliest <= span[-1]:
+        span = span[span >= earliest]
+    span = span[0] + np.arange(_checked_years(len(span) if years is None else years))
+    given = {}
+    for header in table.columns:
+        values = table.values(Term(header), span)
+        name = spelled(header, [*system.variables, *history.columns, *YEAR_NAMES])
+        if name is None or name in system.exogenous:
+            with located("scenario"):
+                given[exogenous_name(system, header)] = values
+        elif name in system.endogenous:
+            if (np.isfinite(values) & (values != history.values(Term(name), span))).any():
+                warnings.append(f"The scenario's values of {name} are not used: it is endogenous.")
+    return span, given
