@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from arch.data import sp500
-from arch.univariate import APARCH, EGARCH, FIGARCH, GARCH, ConstantMean
+from arch.univariate import APARCH, EGARCH, GARCH, NGARCH, ConstantMean
 
 from engine.arrays import Floats
 from engine.fitting.fit import fit
@@ -57,13 +57,13 @@ def main() -> None:
         "GJR-GARCH": partial(GARCH, o=1),
         "TGARCH": partial(GARCH, o=1, power=1.0),
         "APARCH": partial(APARCH, o=1),
-        "FIGARCH": FIGARCH,
+        "NAGARCH": NGARCH,
     }
     print(f"{len(returns)} months, milliseconds\n{'':16}{'unitlink':>10}{'arch':>10}")
     totals = np.zeros(2)
-    for kind in [*EIGHT, "FIGARCH"]:
+    for kind in EIGHT:
         times = [
-            seconds(partial(ours, returns, kind)) if kind in EIGHT else np.nan,
+            seconds(partial(ours, returns, kind)),
             seconds(partial(theirs, returns, processes[kind])) if kind in processes else np.nan,
         ]
         totals += np.nan_to_num(times)

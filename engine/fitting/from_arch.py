@@ -54,7 +54,7 @@ def _volatility(process: Any, given: dict[str, float]) -> tuple[str, dict[str, f
     if name == "ConstantVariance":
         return "Lognormal", {"sigma": given["sigma2"] ** 0.5}
     if (
-        name not in ("GARCH", "ARCH", "EGARCH", "APARCH")
+        name not in ("GARCH", "ARCH", "EGARCH", "APARCH", "NGARCH")
         or max(process.p, process.o, process.q) > 1
     ):
         raise InputError(f"arch's {process} has no counterpart here")
@@ -64,6 +64,8 @@ def _volatility(process: Any, given: dict[str, float]) -> tuple[str, dict[str, f
         # arch centres |z| on the normal's mean size, whatever the distribution.
         shift = alpha * (absolute_moment(1, given.get("nu")) - absolute_moment(1, None))
         return name, common | {"omega": given["omega"] + shift, "alpha": gamma, "gamma": alpha}
+    if name == "NGARCH":
+        return "NAGARCH", common | {"eta": given.get("theta[1]", 0.0)}
     if name == "APARCH":
         return name, common | {"gamma": gamma, "delta": given.get("delta", process.delta)}
     if process.power == 2:

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,6 +19,17 @@ _STEP = 1e-6  # Of the gradient's differences, in rough standard errors.
 _ROUGH, _FINE = 2e-4, 1e-10
 _MOST_RESTARTS = 6
 _NU_STARTS = (4.5, 10.0)
+_HOPELESS = 12.0  # A start so far below the best start is not climbed from.
+# A climb this near a known peak, in height and in rough standard errors, would only end on it.
+_NEAR_HEIGHT, _NEAR_DISTANCE = 0.5, 3.0
+_MOST_IDLE_STEPS = 5  # At a kink of the likelihood SLSQP dithers, and never reports success.
+
+# A log-likelihood, and the point that has it.
+Place = tuple[float, Floats]
+
+
+class _Arrived(Exception):
+    """Ends a climb from inside the objective."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +61,12 @@ class Search:
         """The highest point found, and whether a further climb from it gains nothing."""
         with np.errstate(all="ignore"), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Values in x were outside bounds")
-            climbs = [self._climb(self._best_of(group), _ROUGH) for group in self.space.starts]
-            height, point = max(climbs, key=lambda climb: climb[0])
+            starts = sorted(map(self._best_of, self.space.starts), key=lambda start: -start[0])
+            peaks: list[Place] = []
+            for height, point in starts:
+                if height >= starts[0][0] - _HOPELESS * max(1, len(self.returns) / 500):
+                    peaks.append(self._climb(point, _ROUGH, peaks))
+            height, point = max(peaks, key=lambda peak: peak[0])
             if height <= -_REFUSED:
                 raise InputError(f"no parameters of {self.kind.name} suit these returns")
             for _ in range(_MOST_RESTARTS):
@@ -60,7 +76,7 @@ class Search:
                     return point, True
         return point, False
 
-    def _best_of(self, group: Sequence[dict[str, float]]) -> Floats:
+    def _best_of(self, group: Sequence[dict[str, float]]) -> Place:
         mean = float(self.returns.mean())
         filled = [
             {"mu": mean, "nu": nu} | point
@@ -69,11 +85,12 @@ class Search:
         ]
         points = np.array([[point[name] for point in filled] for name in self.sides], dtype=float)
         heights = self.densities(points).sum(axis=1)
-        return points[:, np.where(np.isfinite(heights), heights, -np.inf).argmax()]
+        heights[~np.isfinite(heights)] = -_REFUSED
+        return float(heights.max()), points[:, heights.argmax()]
 
-    def _climb(self, first: Floats, tolerance: float) -> tuple[float, Floats]:
+    def _climb(self, first: Floats, tolerance: float, peaks: Sequence[Place] = ()) -> Place:
         """Each side is measured in rough standard errors, which spares most of the iterations."""
-        from scipy.optimize import minimize
+        from scipy.optimize import Bounds, minimize
 
         low, high = np.array(list(self.sides.values())).T
         size = len(first)
@@ -87,25 +104,36 @@ class Search:
         scores = (densities[1:] - densities[0]) / steps[:, None]
         widest = np.minimum((high - low) / 4, 3.0)
         units = np.fmin(1 / np.sqrt((scores * scores).sum(axis=1)), widest).clip(1e-7)
-        best = -_REFUSED, first
+        best, idle_steps, slope = (-_REFUSED, first), 0, np.zeros(size)
 
-        def objective(moves: Floats) -> tuple[float, Floats]:
-            nonlocal best
+        def objective(moves: Floats) -> float:
+            """Minus the log-likelihood. SLSQP asks for a slope only where it has just been."""
+            nonlocal best, idle_steps, slope
             point = np.minimum(np.maximum(first + moves * units, low), high)
             densities, steps = around(point, _STEP * units)
             heights = densities.sum(axis=1)
             if not heights.min() > -_REFUSED:
-                return _REFUSED, np.zeros(size)
-            if heights[0] > best[0]:
+                return _REFUSED
+            gain = heights[0] - best[0]
+            idle_steps = idle_steps + 1 if abs(gain) < _ROUGH and gain < 100 * _FINE else 0
+            if gain > 0:
                 best = float(heights[0]), point
-            return -heights[0], (heights[0] - heights[1:]) * units / steps
+            if idle_steps > _MOST_IDLE_STEPS or any(
+                0 <= height - best[0] < _NEAR_HEIGHT
+                and (np.abs(peak - best[1]) / units).max() < _NEAR_DISTANCE
+                for height, peak in peaks
+            ):
+                raise _Arrived
+            slope = (heights[0] - heights[1:]) * units / steps
+            return -float(heights[0])
 
-        minimize(
-            objective,
-            np.zeros(size),
-            jac=True,
-            method="SLSQP",
-            bounds=list(zip((low - first) / units, (high - first) / units, strict=True)),
-            options={"ftol": tolerance, "maxiter": 150},
-        )
+        with suppress(_Arrived):
+            minimize(
+                objective,
+                np.zeros(size),
+                jac=lambda _: slope,
+                method="SLSQP",
+                bounds=Bounds((low - first) / units, (high - first) / units),
+                options={"ftol": tolerance, "maxiter": 150},
+            )
         return best

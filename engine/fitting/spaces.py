@@ -119,6 +119,12 @@ def _egarch_starts(betas: Sequence[float], **more: Sequence[float]) -> list[dict
     return _grid(omega=(0,), alpha=(-0.1, 0.05), beta=betas, gamma=(0.15, 0.35), **more)
 
 
+def _cgarch_starts(
+    level: Sequence[float], slowness: Sequence[float], **more: Sequence[float]
+) -> list[dict[str, float]]:
+    return _grid(level=level, slowness=slowness, transitory=(0.1, 0.5, 0.9), **more)
+
+
 _TILTS = (-0.5, 0.0, 0.5)
 _FREE_GJR = Space(
     {
@@ -171,14 +177,10 @@ _SPACES = {
         },
         _cgarch,
         [
-            _grid(
-                level=level,
-                slowness=slowness,
-                transitory=(0.5, 0.9),
-                news=(0.1, 0.3),
-                lasting=(0.03, 0.1),
-            )
-            for level, slowness in (((1,), (2.5, 4)), ((0.5, 1), (5, 6)), ((0.02, 0.5), (11,)))
+            _cgarch_starts((1,), (2.5, 4), news=(0.1, 0.3), lasting=(0.03, 0.1)),
+            _cgarch_starts((0.5, 1), (5, 6), news=(0.1, 0.3), lasting=(0.03, 0.1)),
+            _cgarch_starts((0.02, 0.5), (11,), news=(0.1, 0.3), lasting=(0.03, 0.1)),
+            _cgarch_starts((1, 4), (4, 5.5), news=(0.02,), lasting=(0.15, 0.3)),
         ],
     ),
     "ARFIMA-EGARCH": Space(

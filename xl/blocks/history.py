@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -174,10 +174,14 @@ def _table(cells: Cells, names: Sequence[str]) -> Table:
     for headers in (names, _DATE_HEADERS):
         if (row := _header_row(cells, headers)) is not None:
             return table_under(cells, row)
-    try:
-        return find_table(cells)
-    except InputError:
-        return table_under(cells, -1)
+    with suppress(InputError):
+        table = find_table(cells)
+        # Text that has numbers above it is a bad value, not a header.
+        if not any(
+            cells.is_number(r, c) for r in range(table.header_row) for c in range(cells.width)
+        ):
+            return table
+    return table_under(cells, -1)
 
 
 def _holds_dates(table: Table, column: int, used: Sequence[int]) -> bool:
