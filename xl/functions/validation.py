@@ -1,5 +1,6 @@
 """The engine's side of the validation sheets."""
 
+import json
 from typing import Annotated
 
 import numpy as np
@@ -20,6 +21,7 @@ from xl.catalogue import Rows, worksheet_function
 from xl.functions.arguments import MortalityArgument, ProductArgument, SeedArgument, seed_of, single
 from xl.functions.profit import naming_run_arguments, product_of
 from xl.reading.cells import Cells, label_key
+from xl.sheets.sheet import MAX_TEXT
 
 _LINES = ("In force", "Fund", "Reserve", "Profit", "Signature")
 _MOST_STEPS = 12 * MAX_TERM
@@ -39,8 +41,9 @@ def spt_validation(
 
     The first row has the NPV, the EPV of premiums and the margin, each after its label. A table
     follows, from step 0: `Return`, `In force`, `Fund`, `Reserve`, `Profit`, `Signature`.
+    `product` and `mortality` may be texts from SPT_AS_TEXT.
     """
-    tested = product_of(product, mortality)
+    tested = product_of(_unpacked(product), mortality and _unpacked(mortality))
     last = tested.steps if steps is None else single(steps).whole_number()
     if steps is not None and not tested.steps <= last <= _MOST_STEPS:
         raise steps.error(0, 0, f"must be from {tested.steps} to {_MOST_STEPS}, found {last}")
@@ -51,6 +54,33 @@ def spt_validation(
     model, number = _chosen(models, model_name), single(trial).whole_number()
     with naming_run_arguments(trial, seed):
         return engine_figures(tested, last, model, number, seed_of(seed))
+
+
+@worksheet_function
+def spt_as_text(block: Annotated[Cells, "A product block or a mortality table."]) -> str:
+    """A range's values as one JSON text, in which the validation sheet hands a range on."""
+    rows = []
+    for index, cells in enumerate(block.trimmed().rows):
+        row = list(cells)
+        while row and row[-1] is None:
+            row.pop()
+        for column, cell in enumerate(row):
+            if not isinstance(cell, float | str | None):
+                row[column] = block.trimmed().text(index, column)
+        rows.append(row)
+    text = json.dumps(rows, separators=(",", ":"))
+    if len(text) > MAX_TEXT:
+        raise block.error(0, 0, f"the range needs more than a cell's {MAX_TEXT:,} characters")
+    return text
+
+
+def _unpacked(cells: Cells) -> Cells:
+    if not cells.is_single or not cells.text().startswith("[["):
+        return cells
+    try:
+        return Cells.of(json.loads(cells.text()), cells.source)
+    except (ValueError, RecursionError):
+        raise cells.error(0, 0, "expected a range, or a text from SPT_AS_TEXT") from None
 
 
 def engine_figures(

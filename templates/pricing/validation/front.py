@@ -43,9 +43,7 @@ _OBSTACLES = {
     f"v_Term*v_Steps_per_year>{MAX_STEPS}": f'"the term has over {MAX_STEPS} steps."',
     'v_Basis="not known"': '"paste this mortality table\'s q on Validation years."',
     "v_Table_short=1": '"the mortality table ends before the term does."',
-    "AND(v_Trial<>0,NOT(ISNUMBER(v_Engine_npv)))": (
-        '"the engine gave no returns for that trial and model."'
-    ),
+    'AND(v_Trial<>0,v_Engine<>"NPV")': ('"the engine gave no returns for that trial and model."'),
 }
 
 
@@ -119,7 +117,7 @@ def add_comparison(sheet: Sheet, values: Values) -> None:
         Figure("Steps projected", "v_Steps", 'IF(v_Obstacle="none",v_Term*v_Steps_per_year,0)',
                values["v_Steps"], f"At most {MAX_STEPS:,}, which is 100 years by month"),
         Figure("Both sides have figures", "v_Compared",
-               "IF(AND(v_Steps>0,ISNUMBER(v_Engine_npv)),1,0)", 1, "1 for yes"),
+               'IF(AND(v_Steps>0,v_Engine="NPV"),1,0)', 1, "1 for yes"),
     ]
     # fmt: on
     add_figures(sheet, _CHECKS_ROW, "The check", checks, values)

@@ -19,11 +19,13 @@ from templates.pricing.validation.page import (
 )
 from xl.blocks.labelled import END_MARK, START_MARK
 from xl.blocks.product import POLICY_YEAR
+from xl.functions.validation import spt_as_text
 from xl.reading.cells import column_letters
 from xl.sheets import theme
 from xl.sheets.area import quoted
 from xl.sheets.layout import add_table
-from xl.sheets.sheet import DropDown, Formula, Sheet
+from xl.sheets.sheet import NOT_AVAILABLE, DropDown, Formula, Sheet
+from xl.sheets.theme import Style
 
 TMI_LAST_AGE = 111
 _NONE = "-"
@@ -228,9 +230,24 @@ def lookup_sheet(front: Sheet, example: Example, product_names: Sequence[str]) -
     sheet.names["v_Tmi_2011"] = tmi_table.body.columns(1)
     listed = add_table(sheet, top, 10, [["Product sheets"], *([name] for name in product_names)])
     front.drop_downs.append(DropDown(front.names["v_Sheet"], listed.body, strict=False))
+    _add_engine_inputs(sheet, top, 12, example)
+    sheet.printed_columns = listed.right
     sheet.widths |= {2: 30, 5: 3, 9: 3}
     sheet.frozen = (top + 1, 0)
     return sheet
+
+
+def _add_engine_inputs(sheet: Sheet, top: int, left: int, example: Example) -> None:
+    """As text, because not every spreadsheet engine settles a spill that itself calls INDIRECT."""
+    table = 'INDIRECT(v_Table_sheet&"!A1:AZ300")'
+    texts = {
+        "v_Product_text": ("SPT_AS_TEXT(INDIRECT(v_Block))", spt_as_text(example.cells)),
+        "v_Table_text": (f'IF(ISREF({table}),SPT_AS_TEXT({table}),"{EMPTY}")', EMPTY),
+    }
+    sheet.put(top, left, [["What the engine is given"]], Style.HEADER)
+    for row, (name, (formula, value)) in enumerate(texts.items(), start=top + 1):
+        entry = Formula(f'=IFERROR({formula},"{NOT_AVAILABLE}")', value)
+        sheet.names[name] = sheet.put(row, left, [[entry]], Style.NOTE)
 
 
 def values_address(example: Example, row: int) -> str:

@@ -4,7 +4,7 @@ from typing import Any
 
 from templates.pricing.validation import projection as p
 from templates.pricing.validation.expressions import Column, evaluate, formula_pattern
-from templates.pricing.validation.page import MAX_STEPS, Example, Values, name_of, page
+from templates.pricing.validation.page import EMPTY, MAX_STEPS, Example, Values, name_of, page
 from xl.functions.validation import engine_figures
 from xl.sheets import theme
 from xl.sheets.sheet import NOT_AVAILABLE, Formula, Sheet, Spill
@@ -27,8 +27,8 @@ _NAMED = [
     *(f"{side}{key}" for key in p.COMPARED for side in ("", "engine_")),
 ]
 _ENGINE_CALL = (
-    f"=IFERROR(SPT_VALIDATION(INDIRECT(v_Block),{MAX_STEPS},"
-    'IF(ISREF(INDIRECT(v_Table_sheet&"!A1")),INDIRECT(v_Table_sheet&"!A1:AZ300"),""),'
+    "=IFERROR(SPT_VALIDATION(v_Product_text,{steps},"
+    f'IF(v_Table_text="{EMPTY}","",v_Table_text),'
     'IF(v_Trial=0,"",v_Trial),IF(v_Trial=0,"",Models),v_Model,'
     f'IF(v_Trial=0,"",IF(v_Seed="",IF(Seed="","",Seed),v_Seed))),"{NOT_AVAILABLE}")'
 )
@@ -51,7 +51,8 @@ def steps_sheet(example: Example, values: Values) -> Sheet:
     for index, group in enumerate(_LAYOUT):
         _add_group(sheet, group, places, rows, Style.HEADING if index % 2 else Style.HEADER)
     area = sheet.area(_MEANING_ROW, places["engine_return"], len(engine), len(engine[0]))
-    sheet.spills.append(Spill(area, _ENGINE_CALL, engine))
+    sheet.spills.append(Spill(area, _ENGINE_CALL.format(steps=MAX_STEPS), engine))
+    sheet.names["v_Engine"] = area.cell(0, 0)
     for index, key in enumerate(("npv", "epv_premiums", "margin")):
         total = area.cell(0, 2 * index + 1)
         sheet.style(total, number_format=theme.FINE_PERCENT if key == "margin" else p.AMOUNT)
