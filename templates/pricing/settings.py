@@ -14,7 +14,7 @@ from xl.sheets.sheet import Sheet
 from xl.sheets.theme import Style
 
 _VALUES = {"Trials": [DEFAULT_TRIALS], "Seed": [DEFAULT_SEED], "Price on": [MODELS_SHEET_CHOICE]}
-_FORMATS = {"Trials": theme.AMOUNT, "Fit from": theme.DATE, "Fit to": theme.DATE}
+_FORMATS = {"Trials": theme.AMOUNT}
 
 
 def settings_sheet() -> Sheet:

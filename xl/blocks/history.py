@@ -126,7 +126,10 @@ def read_returns(cells: Cells, fewest: int) -> Returns:
 
 def read_bound(cell: Cells, is_first: bool) -> date:
     """A date. A month or a year alone counts whole."""
-    text = cell.text()
+    text, value = cell.text(), cell.rows[0][0]
+    if isinstance(value, date) and value.year == 1905:
+        # A year typed into a cell with a date format is taken by Excel for a day's number.
+        text = str(value.toordinal() - date(1899, 12, 30).toordinal())
     if re.fullmatch(r"(19|20)\d\d", text):
         return date(int(text), 1, 1) if is_first else date(int(text), 12, 31)
     day = read_date(cell)

@@ -112,7 +112,7 @@ def _block_sheet(fitted: FittedModels, stamp: Stamp) -> Sheet:
         if label and label != "Warning":
             sheet.style(area.cell(index, 1), Style.RIGHT)
     sheet.names["FittedModels"] = area
-    sheet.widths = {0: 30, 1: 22} | dict.fromkeys(range(2, 10), 14)
+    sheet.widths = {0: 30} | dict.fromkeys(range(1, 10), 23)
     sheet.printed_columns = 10
     return sheet
 
@@ -138,6 +138,7 @@ def _chart_sheets(
         axes = Axis("Years ahead", minimum=0), Axis("Value of 1 invested", minimum=0)
         sheet.charts.append(Chart("curve", title, corner, fan, *axes, 590, height))
     sheet.widths, sheet.printed_columns = {0: 85, 1: 85}, 2
+    sheet.landscape = False
     feeds.tab_colour = theme.GREY
     feeds.frozen = (CONTENT_ROW + 1, 0)
     return sheet, feeds

@@ -20,7 +20,15 @@ def difference_sheet(study: Study, stamp: Stamp) -> Sheet:
     sheet = result_sheet("Differences", "Differences between the models' margins", note, stamp)
     headers = model_headers(study)
     rows = difference_table(study, headers)
-    formats = [None, None, None, theme.PERCENT, theme.PERCENT, *[theme.FINE_PERCENT] * 2, None]
+    formats = [
+        None,
+        None,
+        None,
+        theme.PERCENT,
+        theme.PERCENT,
+        *[theme.FINE_PERCENT] * 2,
+        theme.GENERAL,
+    ]
     table = add_table(sheet, CONTENT_ROW, 0, rows, formats)
     flagged = {name for model, name in enumerate(headers) if study.model_warnings(model)}
     for index, (product, *models) in enumerate((row[:3] for row in rows[1:]), start=1):

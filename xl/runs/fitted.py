@@ -54,6 +54,7 @@ def fit_history(histories: Sequence[Cells], settings: PricingSettings, book: str
     warnings = [f"{source}: {text}" for text in returns.warnings]
     example = np.diff(np.log([close for _, close in example_history()]))
     if np.isin(returns.values.round(6), example.round(6)).mean() > 0.9:
+        basis += " (the example history, not your own)"
         warnings.append(f"The history is the example: {EXAMPLE_NAME}.")
     return FittedModels(fits, bootstrap, basis, tuple(warnings))
 

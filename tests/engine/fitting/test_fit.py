@@ -147,5 +147,5 @@ def test_a_series_brings_its_dates():
     prices = pd.Series(100 * np.exp(np.cumsum([0, *made_up_returns() / 5])), days)
     assert fit(log_returns(prices, "daily"), "GARCH").model.periods_per_year == 252
     gappy = pd.Series(made_up_returns(60), pd.to_datetime(month_ends(60))).drop("2001-03-31")
-    with pytest.raises(InputError, match="gap.*2001-02-28 and 2001-04-30"):
+    with pytest.raises(InputError, match=r"gap.*2001-02-28 and 2001-04-30"):
         fit(gappy, "GARCH")

@@ -54,6 +54,12 @@ def test_the_two_downloads_agree_and_report_their_unfinished_month(shared):
     assert whole[-1][0] == date(2023, 12, 29) and "unfinished on 2024-01-18" in whole[1][2]
 
 
+@pytest.mark.parametrize("year", [2002, "2002", date(1905, 6, 24)])
+def test_a_year_counts_whole_even_in_a_cell_with_a_date_format(year):
+    days = [row[0] for row in call("SPT_RETURNS", PRICES, None, year, year)[1:]]
+    assert days == month_ends(36)[24:]
+
+
 BODY = PRICES[1:]
 LAYOUTS = {
     "newest first": [PRICES[0], *BODY[::-1]],
