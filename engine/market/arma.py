@@ -76,9 +76,11 @@ def outlook(past: Floats, years: int, order: tuple[int, ...] | None = None) -> O
 def _fit(series: tuple[float, ...], order: tuple[int, ...]) -> Any:
     """None if the search fails."""
     from statsmodels.tsa.arima.model import ARIMA
+    from threadpoolctl import threadpool_limits
 
     model = ARIMA(np.array(series), order=order, trend={0: "c", 1: "t"}.get(order[1], "n"))
-    with warnings.catch_warnings():
+    # On matrices this small, BLAS threads only wait for each other: tenfold on a busy machine.
+    with threadpool_limits(1), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # About starting values; convergence is checked below.
         # The gradient search reports failure when it starts at the optimum.
         for search in ({"maxiter": 200}, {"method": "nm", "maxiter": 2000}):

@@ -140,7 +140,7 @@ def _hausman(two: MarketModel, three: MarketModel) -> Finding:
 
 
 def _correlations(model: MarketModel, residuals: Floats) -> Iterator[Finding]:
-    matrix = np.corrcoef(residuals.T)
+    matrix = np.atleast_2d(np.corrcoef(residuals.T))
     for (row, one), (column, other) in combinations(enumerate(model.system.estimated), 2):
         pair = f"{one.label}, {other.label}"
         yield Finding("Residual correlation", pair, statistic=float(matrix[row, column]))

@@ -187,7 +187,7 @@ def _by_table(
         if name is None or name in system.exogenous:
             with located("scenario"):
                 given[exogenous_name(system, header)] = values
-        elif name in system.endogenous:
-            if (np.isfinite(values) & (values != history.values(Term(name), span))).any():
-                warnings.append(f"The scenario's values of {name} are not used: it is endogenous.")
+        is_new = np.isfinite(values) & (values != history.values(Term(name or header), span))
+        if name in system.endogenous and is_new.any():
+            warnings.append(f"The scenario's values of {name} are not used: it is endogenous.")
     return span, given

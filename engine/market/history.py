@@ -11,7 +11,7 @@ from engine.arrays import Floats, Integers
 from engine.errors import Faults, InputError, suggestion
 from engine.market.system import CONSTANT, Equation, System, Term, names_of, spelled
 
-YEAR_NAMES = ("Year", "Years", "Tahun", "Rok", "Jahr", "Period", "Date", "Time")
+YEAR_NAMES = ("Year", "Years", "Yr", "Tahun", "Rok", "Jahr", "Period", "Date", "Time")
 # Published figures are rounded, so an identity may miss by this share of its largest term.
 IDENTITY_TOLERANCE = 1e-4
 
@@ -50,7 +50,7 @@ class History:
     def values(self, term: Term, years: Integers) -> Floats:
         if term == CONSTANT:
             return np.ones(len(years))
-        if spelled(term.name, YEAR_NAMES[:5]):
+        if term.name not in self.columns and term.name.casefold() == "year":
             return (years - term.lag).astype(float)
         rows = years - term.lag - self.years[0]
         inside = (rows >= 0) & (rows < len(self.years))
@@ -113,7 +113,8 @@ def history_for(system: System, data: Any) -> History:
     for header, values in given.columns.items():
         if (name := spelled(header, names) or header) in columns:
             raise InputError(f"the data have two columns headed {name}; letter case is ignored")
-        columns[name] = values
+        if name not in system.endogenous or not np.isnan(values).all():
+            columns[name] = values
     history = History(given.years, columns)
     for _ in system.equations:
         derivable = [

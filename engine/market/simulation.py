@@ -174,7 +174,7 @@ def _blocks(
     if with_uncertainty and system.estimated:
         if model.covariance is None:
             raise InputError(
-                "coefficient uncertainty needs estimated coefficients: given ones have no covariance"
+                "coefficient uncertainty needs a fit: given coefficients have no covariance"
             )
         coefficient_root = _root(model.covariance)
     terms = len(system.endogenous) + len(system.predetermined)
@@ -211,7 +211,7 @@ def _residual_root(model: MarketModel) -> Floats:
 
 
 def _root(covariance: Floats) -> Floats:
-    """R with R R' = covariance, which may be singular. The symmetric root is the same everywhere."""
+    """R with R R' = covariance, which may be singular. A symmetric root is unique."""
     scales = np.sqrt(np.diag(covariance))
     safe = np.where(scales > 0, scales, 1)
     sizes, directions = np.linalg.eigh(covariance / np.outer(safe, safe))

@@ -62,7 +62,8 @@ def multipliers(system: System, estimates: Floats) -> tuple[Floats, Floats]:
             f"the system has no single solution: the equations {labels} repeat or contradict "
             "each other"
         )
-    return inverse @ predetermined, inverse[..., [bool(each.free) for each in system.equations]]
+    response = inverse[..., [bool(each.free) for each in system.equations]]
+    return inverse @ predetermined, np.asarray(response, float)
 
 
 def reduced_form(model: MarketModel) -> "pd.DataFrame":

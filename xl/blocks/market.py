@@ -8,7 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from engine.errors import Fault, Faults, InputError
+from engine.arrays import Floats
+from engine.errors import Faults, InputError
 from engine.market.estimation import THREE_STAGE, fit_system
 from engine.market.history import YEAR_NAMES, History, year_fault
 from engine.market.model import MarketModel, given_system
@@ -68,18 +69,32 @@ def read_system(cells: Cells) -> System:
     return parse_system(lines or [""], places or [cells.source])
 
 
-def read_history(cells: Cells, names: Collection[str] | None = None) -> History:
-    """The columns of `names`, or all. Others keep only their headers, for suggestions."""
-    table = year_table(cells)
+def read_history(
+    cells: Cells, names: Collection[str] | None = None, first_year: int | None = None
+) -> History:
+    """The columns of `names`, or all. Others keep only their headers, for suggestions.
+
+    With `first_year`, the table may do without a column of years.
+    """
+    table = _year_table(cells)
     year_column = table.find_column(*YEAR_NAMES)
     if year_column is None:
         year_column = _unnamed_year_column(table)
-    years = _years(table, year_column)
+    if year_column is not None:
+        years = _years(table, year_column)
+    elif first_year is not None:
+        years = [first_year + row - table.rows[0] for row in table.rows]
+    else:
+        cause = (
+            f"expected a column headed Year; the headers are {', '.join(table.headers.values())}"
+        )
+        raise cells.error(table.header_row, min(table.headers), cause)
     ordered = sorted(zip(years, table.rows, strict=True))
     for (earlier, _), (later, row) in pairwise(ordered):
         if later != earlier + 1:
-            raise cells.error(row, year_column, year_fault(earlier, later))
-    faults, columns = Faults(), {}
+            raise cells.error(row, year_column or 0, year_fault(earlier, later))
+    faults = Faults()
+    columns: dict[str, Floats] = {}
     for column, header in table.headers.items():
         is_used = names is None or spelled(header, names)
         if column == year_column and (names is None or not is_used):
@@ -94,21 +109,17 @@ def read_history(cells: Cells, names: Collection[str] | None = None) -> History:
     return History(np.array(sorted(years)), columns)
 
 
-def year_table(cells: Cells) -> Table:
+def _year_table(cells: Cells) -> Table:
     try:
         return find_table(cells, {"Year": YEAR_NAMES})
     except InputError:
         return find_table(cells)
 
 
-def _unnamed_year_column(table: Table) -> int:
+def _unnamed_year_column(table: Table) -> int | None:
     cells, row = table.cells, table.rows[0]
     column = next(at for at, value in enumerate(cells.rows[row]) if value is not None)
-    if cells.text(table.header_row, column).casefold() in ("", "t", "yr"):
-        return column
-    headers = ", ".join(table.headers.values())
-    cause = f"expected a column headed Year; the headers are {headers}"
-    raise InputError(Fault(cause, where=cells.where(table.header_row, column)))
+    return column if cells.text(table.header_row, column) in ("", "t") else None
 
 
 def _years(table: Table, column: int) -> list[int]:
@@ -131,7 +142,9 @@ def _figure(cells: Cells, row: int, column: int) -> float:
 
 
 def _all_rows(table: Table, column: int) -> list[int]:
-    return [row for row in table.rows if table.cells.rows[row][column] is not None]
+    """Those with a term, also where a missing estimate makes one look like a heading."""
+    rows = [*table.subheaders, *table.rows]
+    return [row for row in rows if table.cells.rows[row][column] is not None]
 
 
 def _is_title(line: str) -> bool:

@@ -14,6 +14,7 @@ from engine.market.forecast import (
     exogenous_name,
 )
 from engine.market.history import YEAR_NAMES, History
+from engine.market.model import MarketModel
 from engine.market.system import System, spelled
 from xl.blocks.market import read_history
 from xl.reading.cells import Cells, label_key
@@ -36,14 +37,16 @@ _ANSWERS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "
 
 
 def read_scenario(
-    cells: Cells, system: System
+    cells: Cells, model: MarketModel
 ) -> tuple[History | dict[str, ScenarioRule], int | None]:
     """A table by year, or a rule on each row; and the number of years, if a row states it."""
     rules: dict[str, ScenarioRule] = {}
-    faults, years = Faults(), None
+    system, faults, years = model.system, Faults(), None
     rows = [row for row in filled_rows(cells) if row.width > 1 or _names_variable(row, system)]
-    if not rows or any(_is_table_header(row, system) for row in rows):
-        return read_history(cells), None
+    if not rows or any(
+        _is_table_header(row, system) for row in rows if row.width > 1 or row is rows[0]
+    ):
+        return read_history(cells, first_year=model.history.last_year(system) + 1), None
     if spelled(rows[0].text(), YEAR_NAMES[:1]) and rows[0].width > 2:
         turned = [
             list(column) for column in zip(*cells.part(rows[0].top - cells.top).rows, strict=True)
@@ -121,10 +124,10 @@ def _names_variable(row: Cells, system: System) -> bool:
 
 def _is_table_header(row: Cells, system: System) -> bool:
     texts = [row.text(0, column) for column in range(row.width)]
-    if row.width < 2 or any(row.is_number(0, column) for column in range(row.width)):
+    if any(row.is_number(0, column) for column in range(row.width)):
         return False
-    has_year = any(spelled(text, [*YEAR_NAMES, "t", "yr"]) for text in texts)
-    return (has_year and texts[1].casefold() not in _RULE_NAMES) or all(
+    has_year = any(spelled(text, [*YEAR_NAMES, "t"]) for text in texts)
+    return (has_year and texts[-1].casefold() not in _NAMED_RULES and row.width > 1) or all(
         spelled(text, system.variables) for text in texts
     )
 

@@ -77,7 +77,7 @@ def spt_system_forecast(
     if solution and kind not in ("dynamic", "static"):
         raise solution.error(0, 0, f"expected dynamic or static, found '{kind}'")
     model = read_model(equations, data, coefficients)
-    given, stated_years = read_scenario(scenario, model.system)
+    given, stated_years = read_scenario(scenario, model)
     count = optional_whole_number(years) if years else stated_years
     forecast = forecast_system(model, given, count, static=kind == "static")
     return _with_warnings(forecast.rows(), forecast.warnings)

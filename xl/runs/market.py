@@ -57,7 +57,7 @@ class MarketJob:
         title = f"{name}: {run.trials:,} random scenarios, {run.years[0]} to {run.years[-1]}"
         return RunResult(
             market_sheets(name, self.model, self.forecasts, run, basis, stamp),
-            Headline(title, event_table(run), [",.1f", ",.1f", ".2%"]),
+            Headline(title, event_table(run), ["", ",.0f", ",.0f", ".1%"]),
             run.warnings,
         )
 
@@ -68,7 +68,8 @@ def prepare(books: Sequence[Book], options: RunOptions) -> MarketJob:
     (book,) = books
     given = read_settings(book.sheet(SETTINGS_SHEET), MARKET_INPUTS)
     overrides = {"trials": options.trials, "seed": options.seed, "system": options.sheet}
-    settings = MarketSettings(**given | {k: v for k, v in overrides.items() if v is not None})
+    given |= {field: value for field, value in overrides.items() if value is not None}
+    settings = MarketSettings(**given)
     settings = replace(settings, system=(settings.system or "").removesuffix(f" {EQUATIONS}"))
     equations, data = (_sheet(book, settings.system, part) for part in (EQUATIONS, DATA))
     if settings.method == GIVEN:
