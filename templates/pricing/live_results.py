@@ -15,8 +15,8 @@ from xl.sheets.theme import Style
 
 _FOLLOWING = "It follows the inputs. The cash flows are under them."
 _NO_ADDIN = "Live figures need the unitlink add-in or PyXLL. The inputs and unitlink run do not."
-# Room for the figures and for warnings after them, which the chart stands beside.
-_FIGURE_ROWS = 20
+# Kept free under the figures, for the warnings that other inputs may bring.
+_WARNING_ROWS = 3
 # One to the left of the inputs' labels, so that year 0 fits and year 1 is under year 1.
 _LINE_COLUMN = LABEL_COLUMN - 1
 _STRONG_LINES = ("Fund", "Profit", "Signature")
@@ -42,11 +42,11 @@ def add_live_profit_test(sheet: Sheet, top: int, test: ProfitTest) -> None:
     for index, (label, _) in enumerate(rows):
         sheet.style(figures.cell(index, 1), Style.RIGHT, number_format=line_format(label, amount))
 
-    top += _FIGURE_ROWS + 1
+    top = figures.bottom + _WARNING_ROWS
     _heading(sheet, top, "By policy year. Figures gives a table that prints every year")
     columns = cashflow_columns(test, "year")
     lines = [[label, *values.tolist()] for label, values in columns.items()]
-    formula = '=TRANSPOSE(SPT_CASHFLOWS(Product,,,"year"))'
+    formula = '=TRANSPOSE(SPT_CASHFLOWS(Product,"","","year"))'
     table = sheet.spill(top + 1, _LINE_COLUMN, formula, lines)
     captions = _captions(test)
     for index, label in enumerate(columns):
@@ -58,7 +58,7 @@ def add_live_profit_test(sheet: Sheet, top: int, test: ProfitTest) -> None:
     signature = Series("Signature", every_year("Step"), every_year("Signature"), theme.BLUE)
     axes = Axis("Policy year", theme.WHOLE, minimum=0), Axis("Per policy sold", amount)
     corner = sheet.area(figures.top, figures.right + 1)
-    sheet.charts.append(Chart("curve", "Profit signature", corner, [signature], *axes, 760, 360))
+    sheet.charts.append(Chart("curve", "Profit signature", corner, [signature], *axes, 760, 380))
 
 
 def _captions(test: ProfitTest) -> dict[str, str]:

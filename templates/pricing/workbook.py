@@ -1,14 +1,12 @@
 """The sheets of the pricing workbook, in order."""
 
 from engine.scenarios.presets import PRESETS
-from engine.scenarios.source import DEFAULT_SEED, DEFAULT_TRIALS
-from templates.input_sheets import InputRow, add_inputs, start_sheet
+from templates.input_sheets import start_sheet
 from templates.model_sheet import model_sheet
 from templates.pricing.history import history_sheet
 from templates.pricing.product_sheet import product_sheet
 from templates.pricing.products import made_up_products
-from xl.sheets import theme
-from xl.sheets.layout import titled_sheet
+from templates.pricing.settings import calibration_sheet, settings_sheet
 from xl.sheets.names import distinct_sheet_names
 from xl.sheets.sheet import Sheet
 
@@ -34,24 +32,26 @@ _MODELS_SOURCE = (
 
 
 def sheets() -> list[Sheet]:
+    from templates.pricing.reconciliation import reconciliation_sheets
     from templates.pricing.validation import validation_sheets
 
     front = _front_sheets()
     products = _product_sheets(front, live=True)
-    return [*front, *products, history_sheet(), *validation_sheets(products)]
+    checks = [*validation_sheets(products), *reconciliation_sheets(products)]
+    return [*front, *products, history_sheet(), calibration_sheet(), *checks]
 
 
 def plain_sheets() -> list[Sheet]:
     """Without worksheet functions, for an Excel that has no add-in."""
     front = _front_sheets()
-    return [*front, *_product_sheets(front, live=False), history_sheet()]
+    return [*front, *_product_sheets(front, live=False), history_sheet(), calibration_sheet()]
 
 
 def _front_sheets() -> list[Sheet]:
     purpose = "Each product's deterministic profit margin, beside its mean margin under each model."
     return [
         start_sheet("pricing", "Unit-linked pricing", purpose, _STEPS, _NOTES),
-        _settings_sheet(),
+        settings_sheet(),
         model_sheet(PRESETS.values(), _MODELS_SOURCE),
     ]
 
@@ -65,29 +65,3 @@ def _product_sheets(others: list[Sheet], live: bool) -> list[Sheet]:
         product_sheet(name, product, f"Made-up example: {summary}.", live)
         for name, (product, summary) in zip(names, products, strict=True)
     ]
-
-
-def _settings_sheet() -> Sheet:
-    sheet = titled_sheet("Settings", "Settings", "These apply to every product and model.")
-    rows = [
-        InputRow(
-            "Trials",
-            [DEFAULT_TRIALS],
-            "Four times as many halve the standard error",
-            "paths a model",
-            f"{DEFAULT_TRIALS:,}",
-            theme.AMOUNT,
-        ),
-        InputRow(
-            "Seed",
-            [DEFAULT_SEED],
-            "The same seed gives the same trials",
-            "whole number",
-            str(DEFAULT_SEED),
-            theme.WHOLE,
-        ),
-    ]
-    block = add_inputs(sheet, 3, rows)
-    sheet.names |= {row.label: block.cell(index, 1) for index, row in enumerate(rows)}
-    sheet.least_widths[block.right - 1] = 16
-    return sheet

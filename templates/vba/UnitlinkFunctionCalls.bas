@@ -52,6 +52,12 @@ unreachable:
 #End If
 End Function
 
+Public Function UnitlinkIsBlank(ByVal argument As Variant) As Boolean
+    Dim content As Variant
+    If IsObject(argument) Then content = argument.Value2 Else content = argument
+    UnitlinkIsBlank = IsEmpty(content) Or (VarType(content) = vbString And Tidy(content) = "")
+End Function
+
 ' The sheet that a product's Mortality names, if there is one; otherwise Nothing.
 ' Excel does not know that the formula reads that sheet, so the formula becomes volatile.
 Public Function UnitlinkNamedTable(ByVal product As Variant) As Object

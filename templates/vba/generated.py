@@ -47,9 +47,8 @@ def _wrapper(function: WorksheetFunction) -> str:
     declared = ", ".join(f"Optional ByVal {name} As Variant" for name in names)
     lines = [f"If IsMissing({name}) Then {name} = Empty" for name in names]
     if {"product", "mortality"} <= set(names):
-        lines.remove("If IsMissing(mortality) Then mortality = Empty")
         lines += [
-            "If IsMissing(mortality) Then",
+            "If UnitlinkIsBlank(mortality) Then",
             "    Set mortality = UnitlinkNamedTable(product)",
             "    If mortality Is Nothing Then mortality = Empty",
             "End If",

@@ -18,7 +18,7 @@ class Windows:
         series.XValues = x.api
 
     def freeze(self, page: Any, rows: int, columns: int) -> None:
-        page.activate()
+        bring_to_front(page)
         window = page.book.app.api.ActiveWindow
         window.FreezePanes = False
         window.ScrollRow = window.ScrollColumn = 1
@@ -52,7 +52,7 @@ class Mac:
         series.xvalues.set(x.api)
 
     def freeze(self, page: Any, rows: int, columns: int) -> None:
-        page.activate()
+        bring_to_front(page)
         window = page.book.app.api.active_window
         window.freeze_panes.set(False)
         window.scroll_row.set(1)
@@ -80,6 +80,12 @@ def _mac_cell(stored: object, shown: object) -> object:
     if text.startswith("#") and not (is_number and not text.strip("#")):
         return ErrorCell(text)
     return stored if is_number else None
+
+
+def bring_to_front(page: Any) -> None:
+    """xlwings' own `activate` raises if another instance of Excel has the focus."""
+    page.book.impl.activate()
+    page.impl.activate()
 
 
 def platform() -> Windows | Mac:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from xl.excel.live_book import LiveBook, is_scratch
+from xl.excel.platforms import bring_to_front
 from xl.excel.publishing import publish
 from xl.excel.watch import count_sheets, watch_sheet
 from xl.results.stamp import Stamp
@@ -62,6 +63,6 @@ class Press:
         count_sheets(self.workbook, watch, len(self.workbook.sheets) - before)
         first = self.workbook.sheets[sheets[0].name]
         first.visible = True
-        first.activate()
+        bring_to_front(first)
         if notes:
             self.tell(["The figures are all written.", *notes])

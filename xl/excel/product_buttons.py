@@ -7,6 +7,7 @@ from xl import tables
 from xl.blocks.labelled import locate
 from xl.blocks.product import LABELS, looks_like_product, read_product
 from xl.excel.drawing import as_typed
+from xl.excel.platforms import bring_to_front
 from xl.excel.press import Press
 from xl.reading.cells import label_key
 from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
@@ -39,7 +40,7 @@ def add_product(press: Press) -> None:
             cell = page.range((row + 1, block.left + 2))
             cell.value = name if cell.number_format == theme.TEXT else as_typed(name)
             break
-    page.activate()
+    bring_to_front(page)
 
 
 def show_figures(press: Press) -> None:

@@ -17,14 +17,19 @@ from xl.excel.live_book import SCRATCH_PREFIX, holds_results, is_scratch
 from xl.sheets.area import quoted
 from xl.sheets.sheet import Sheet
 
+_COM_VISIBLE = -1
+
 
 def publish(
     workbook: Any, sheets: Sequence[Sheet], progress: Callable[[float], None] = lambda _: None
 ) -> list[str]:
     """Write the sheets. Returns what could not be finished, which is never a value."""
-    pages = {page.name.casefold(): page for page in workbook.sheets}
+    # Pages are taken by name: on a Mac, one from a loop is a position, which new pages shift.
+    names = {page.name.casefold(): page.name for page in workbook.sheets}
     earlier = {
-        sheet.name: pages[key] for sheet in sheets if (key := sheet.name.casefold()) in pages
+        sheet.name: workbook.sheets[names[key]]
+        for sheet in sheets
+        if (key := sheet.name.casefold()) in names
     }
     _refuse_users_sheets([page for page in earlier.values() if not holds_results(page)])
     with workbook.app.properties(screen_updating=False):
@@ -56,8 +61,16 @@ def _refuse_users_sheets(pages: Sequence[Any]) -> None:
         raise InputError(*(Fault(cause, where=f"sheet '{page.name}'") for page in pages))
 
 
+def _add_page(workbook: Any, name: str) -> Any:
+    """After the last visible page, because xlwings moves and activates the one that is last."""
+    pages = workbook.sheets
+    backwards = (pages[index] for index in reversed(range(len(pages))))
+    pages.add(name, after=next(page for page in backwards if page.visible in (True, _COM_VISIBLE)))
+    return pages[name]
+
+
 def _scratch_page(workbook: Any, scratch: list[Any]) -> Any:
-    page = workbook.sheets.add(SCRATCH_PREFIX + secrets.token_hex(4), after=workbook.sheets[-1])
+    page = _add_page(workbook, SCRATCH_PREFIX + secrets.token_hex(4))
     scratch.append(page)
     return page
 
@@ -77,7 +90,7 @@ def _swap(
     added, cleared = [], []
     try:
         for name in [name for name in drafts if name not in earlier]:
-            added.append(workbook.sheets.add(name, after=workbook.sheets[-1]))
+            added.append(_add_page(workbook, name))
         for name, draft in drafts.items():
             page = workbook.sheets[name]
             if name in earlier:

@@ -1,7 +1,7 @@
 """Shows when results are older than their inputs, by ordinary formulas alone.
 
 A hidden sheet holds a copy of the inputs that were read, and formulas that compare it with the
-inputs as they are now. A line on every result sheet watches that comparison. It needs no macro
+inputs as they are now. The title of every result sheet watches that comparison. It needs no macro
 and no Python, and it clears again when a change is undone.
 """
 
@@ -18,10 +18,9 @@ from xl.runs.book import START_SHEET, is_passed_over
 from xl.runs.run import ACTIONS
 from xl.sheets.area import Area, quoted
 from xl.sheets.sheet import MAX_COLUMNS, MAX_ROWS, Formula, Sheet
-from xl.sheets.theme import Style
 
-OUT_OF_DATE = "OUT OF DATE: the inputs or the sheets have changed since these results were made."
-STATUS_ROW = CONTENT_ROW - 1
+OUT_OF_DATE = "OUT OF DATE (the inputs have changed): "
+_LONGEST_TITLE = 120  # Text in a formula is limited.
 _PREFIX = "unitlink watch "
 _SHEETS_THEN, _SHEETS_NOW, _STATE = "B5", "B6", "B7"
 _FIRST_CHECK_ROW = 8
@@ -33,7 +32,7 @@ Rows = list[list[Any]]
 
 
 def watch_sheet(book: LiveBook, action: str, stamp: Stamp, results: Sequence[Sheet]) -> Sheet:
-    """The hidden sheet for what `action` read. Adds the warning line to each of `results`."""
+    """The hidden sheet for what `action` read. Puts the warning in the titles of `results`."""
     note = "A copy of the inputs, by which the results know that they are out of date."
     sheet = result_sheet(f"{_PREFIX}{action}"[:31], "Inputs of the last run", note, stamp)
     sheet.hidden = True
@@ -57,10 +56,11 @@ def watch_sheet(book: LiveBook, action: str, stamp: Stamp, results: Sequence[She
     )
     # INDIRECT, because the formula is entered before the hidden sheet exists.
     state = f'INDIRECT("{quoted(sheet.name)}!{_STATE}")'
-    status = Formula(f'=IF(IFERROR({state}="{run}",FALSE),"","{OUT_OF_DATE}")', "")
+    warning = f'IF(IFERROR({state}="{run}",FALSE),"","{OUT_OF_DATE}")'
     for result in results:
-        if (STATUS_ROW, 0) not in result.entries():
-            result.put(STATUS_ROW, 0, [[status]], Style.NOTE, Style.ALERT)
+        title = str(result.entries().get((0, 0), ""))[:_LONGEST_TITLE]
+        literal = title.replace('"', '""')
+        result.put(0, 0, [[Formula(f'={warning}&"{literal}"', title)]])
     return sheet
 
 
@@ -97,8 +97,9 @@ def _watch(sheet: Sheet, row: int, name: str, rows: Rows) -> int:
             now = Area(name, area.top, area.left, area.height, width)
             sheet.put(row, 1, values)
             then = sheet.area(row, 1, area.height, width)
-            # EXACT tells an empty cell from 0, which = does not.
-            check = f"=SUMPRODUCT(1-EXACT({now.reference},{then.address}))"
+            # To Excel an empty cell equals 0, so emptiness is compared too.
+            new, old = now.reference, then.address
+            check = f'=SUMPRODUCT(({new}<>{old})+(({new}="")<>({old}="")))'
         sheet.put(row, 0, [[Formula(check, 0)]])
         row = then.bottom
     return row

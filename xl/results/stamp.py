@@ -13,7 +13,7 @@ from xl.sheets.sheet import Sheet
 
 RESULT_FORMAT_VERSION = 1
 
-# Under the title, its note, the stamp, and a row in which the open workbook says "out of date".
+# Under the title, its note, the stamp and an empty row.
 CONTENT_ROW = 4
 
 # Stored workbooks are recognised by this wording, so every later version must still match it.

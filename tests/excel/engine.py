@@ -1,0 +1,234 @@
+"""A workbook in memory behind xlwings' public API. Like Excel, it parses text that is assigned."""
+
+from contextlib import suppress
+from datetime import date, datetime
+from decimal import Decimal
+from types import SimpleNamespace
+from unittest import mock
+
+from tests.excel.windows import NA, as_com, xlwings_for_windows
+from xl.sheets.sheet import Formula
+
+
+class Items(list):
+    def __call__(self, key):
+        if isinstance(key, int):
+            return self[key - 1]
+        return {item.name.casefold(): item for item in self}[key.casefold()]
+
+    def contains(self, name):
+        return any(item.name.casefold() == name.casefold() for item in self)
+
+    __contains__ = contains
+
+
+class Range:
+    max_cells_per_read = max_cells_per_write = None
+    left = top = 0
+
+    def __init__(self, sheet, first, last):
+        place = {"sheet": sheet, "row": first[0], "column": first[1], "font": SimpleNamespace()}
+        vars(self).update(place, shape=(last[0] - first[0] + 1, last[1] - first[1] + 1))
+
+    def __call__(self, row, column):
+        place = self.row + row - 1, self.column + column - 1
+        return Range(self.sheet, place, place)
+
+    def __len__(self):
+        return self.shape[0] * self.shape[1]
+
+    def _places(self):
+        columns = range(self.column, self.column + self.shape[1])
+        return [[(self.row + down, at) for at in columns] for down in range(self.shape[0])]
+
+    def _read(self, view):
+        rows = tuple(tuple(view(at) for at in row) for row in self._places())
+        return rows[0][0] if self.shape == (1, 1) else rows
+
+    @property
+    def api(self):
+        return SimpleNamespace(Value2=self._read(self.sheet.value2))
+
+    @property
+    def raw_value(self):
+        return self._read(self.sheet.value)
+
+    @raw_value.setter
+    def raw_value(self, rows):
+        self.sheet.book.changing(self.sheet)
+        self.sheet.book.writes += 1
+        rows = rows if isinstance(rows, list) else [[rows]]
+        for places, values in zip(self._places(), rows, strict=True):
+            for place, value in zip(places, values, strict=True):
+                self.sheet.enter(place, value)
+
+    @property
+    def number_format(self):
+        return self.sheet.formats.get((self.row, self.column), "General")
+
+    @number_format.setter
+    def number_format(self, text):
+        self.sheet.formats |= {place: text for row in self._places() for place in row}
+
+    def merge(self, across):
+        pass
+
+    def copy(self, destination):
+        target = destination.impl.sheet if hasattr(destination, "impl") else destination.sheet
+        target.book.changing(target)
+        target.cells |= self.sheet.cells
+        target.formats |= self.sheet.formats
+
+
+class Charts(Items):
+    def add(self, *place, name, **options):
+        chart = mock.MagicMock()
+        chart.name, chart.series = name, Items()
+
+        def new_series():
+            chart.series.append(mock.Mock())
+            return chart.series[-1]
+
+        chart.api[1].SeriesCollection().NewSeries = new_series
+        chart.delete = lambda: self.remove(chart)
+        self.append(chart)
+        return chart
+
+
+class Sheet:
+    def __init__(self, book, name):
+        self.book, self.name, self.visible = book, name, True
+        self.cells, self.formats, self.charts, self.api = {}, {}, Charts(), mock.Mock()
+
+    def enter(self, place, value):
+        if isinstance(value, str) and self.formats.get(place) != "@":
+            if value.startswith("'"):
+                value = value[1:]
+            elif value.startswith("="):
+                value = Formula(value, NA if value == "=NA()" else "not calculated")
+            else:
+                with suppress(ValueError):
+                    value = float(value)
+        self.cells[place] = value
+        if value in ("", None):
+            del self.cells[place]
+
+    def stored(self, place):
+        cell = self.cells.get(place)
+        return as_com(cell.value if isinstance(cell, Formula) else cell)
+
+    def value2(self, place):
+        cell = self.stored(place)
+        return float(cell.toordinal() - 693594) if isinstance(cell, date) else cell
+
+    def value(self, place):
+        cell = self.stored(place)
+        if isinstance(cell, float) and "$" in self.formats.get(place, ""):
+            return round(Decimal(cell), 4)
+        return datetime(cell.year, cell.month, cell.day) if isinstance(cell, date) else cell
+
+    def rows(self):
+        return [list(row) for row in self.used_range._read(self.stored)]
+
+    def range(self, first, last=None):
+        if isinstance(first, str):
+            places = [(int(cell[1:]), ord(cell[0]) - 64) for cell in first.split(":")]
+            return Range(self, places[0], places[-1])
+        corners = [
+            at if isinstance(at, tuple) else (at.row, at.column) for at in (first, last or first)
+        ]
+        return Range(self, *corners)
+
+    @property
+    def used_range(self):
+        return Range(self, (1, 1), tuple(map(max, zip((1, 1), *self.cells, strict=True))))
+
+    def clear(self):
+        self.book.changing(self)
+        self.cells, self.formats = {}, {}
+
+    def copy(self, before, after):
+        twin = self.book.sheets.add(before, after, f"{self.name} (2)")
+        twin.cells, twin.formats = dict(self.cells), dict(self.formats)
+
+    def delete(self):
+        self.book.sheets.remove(self)
+
+    def activate(self):
+        self.book.sheets.active = self
+
+
+class Sheets(Items):
+    def add(self, before, after, name):
+        assert len(name) <= 31
+        sheet = Sheet(self.book, name)
+        self.insert(self.index(after) + 1 if after else len(self), sheet)
+        return sheet
+
+
+class Names(Items):
+    def add(self, name, refers_to):
+        self.append(SimpleNamespace(name=name, refers_to=refers_to))
+        return self[-1]
+
+
+class App:
+    pid, screen_updating, display_alerts = 1, True, True
+
+    def __init__(self):
+        self.engine = xlwings_for_windows()._xlwindows.engine
+        self.api, self.alerts, self.statuses = mock.Mock(), [], []
+
+    status_bar = property(lambda self: self.statuses[-1], lambda self, s: self.statuses.append(s))
+
+    def alert(self, prompt, *options):
+        self.alerts.append(prompt)
+
+    def calculate(self):
+        pass
+
+    def activate(self, *options):
+        pass
+
+
+class Workbook:
+    """`changing` is called before a sheet's cells change; a test may have it fail."""
+
+    name = fullname = "book.xlsm"
+
+    def __init__(self, sheets=(), **rows_by_sheet):
+        self.app, self.sheets, self.names, self.writes = App(), Sheets(), Names(), 0
+        self.sheets.book, self.changing = self, lambda sheet: None
+        for sheet in sheets:
+            cells = {(row + 1, column + 1): v for (row, column), v in sheet.entries().items()}
+            self.sheets.add(None, None, sheet.name).cells = cells
+        for name, rows in rows_by_sheet.items():
+            self.add_rows(name, rows)
+
+    def add_rows(self, name, rows):
+        self.sheets.add(None, None, name).cells = {
+            (down, across): cell
+            for down, row in enumerate(rows, 1)
+            for across, cell in enumerate(row, 1)
+            if cell not in (None, "")
+        }
+
+    def activate(self, *options):
+        pass
+
+    def contents(self):
+        return {sheet.name: (dict(sheet.cells), len(sheet.charts)) for sheet in self.sheets}
+
+    def run_python(self, command):
+        """What VBA's `RunPython` does."""
+        xlwings = xlwings_for_windows()
+        xlwings.Book(impl=self).set_mock_caller()
+        with mock.patch("xl.excel.platforms.sys", platform="win32"):
+            exec(command, {})
+
+    def press(self, action, sheet="Start"):
+        """Returns the messages that were shown."""
+        self.app.alerts.clear()
+        codes = [ord(letter) for letter in sheet]
+        self.run_python(f"from xl.excel.macros import from_vba; from_vba({action!r}, {codes})")
+        return "\n".join(self.app.alerts)

@@ -1,0 +1,97 @@
+"""Every template, with its own VBA, in LibreOffice. One test, so that they share one process."""
+
+from datetime import date
+
+import pytest
+
+from engine.profit.deterministic import profit_test
+from templates.pricing.products import made_up_products
+from templates.vba.project import settings_sheet, write_macro_workbook
+from templates.workbooks import TEMPLATES, template_sheets
+from tests.excel.office import running_office
+from tests.excel.windows import NA
+from xl.excel.watch import OUT_OF_DATE
+from xl.reading.files import read_book
+from xl.runs.job import RunOptions
+from xl.runs.run import run
+from xl.sheets.sheet import Formula
+
+FIRST = made_up_products()[0][0]
+LIVE_MARGIN = (3, 4)
+
+
+def test_the_workbooks_own_formulas_and_buttons_give_the_engines_numbers(tmp_path, subtests):
+    with running_office(tmp_path / "profile") as office:
+        for template in TEMPLATES:
+            with subtests.test(template):
+                sheets, path = template_sheets(template), tmp_path / f"{template}.xlsm"
+                write_macro_workbook(path, [*sheets, settings_sheet()])
+                office.open(str(path))
+                office.calculate()
+                for sheet in sheets:
+                    assert_calculated_as_cached(sheet, office.rows(sheet.name))
+                first_result = assert_run_button_agrees_with_the_command(office, path)
+                assert not is_out_of_date(office, first_result)
+                if template == "pricing":
+                    assert_pricing_is_live(office)
+
+
+def assert_calculated_as_cached(sheet, rows):
+    assert not any(NA in row for row in rows), f"{sheet.name} has an error cell"
+    spilled = {place for spill in sheet.spills for place in spill.area.places}
+    for (row, column), entry in sheet.entries().items():
+        if isinstance(entry, Formula) or (row, column) in spilled:
+            assert_same(rows[row][column], entry, (sheet.name, row + 1, column + 1))
+
+
+def assert_same(found, entry, where):
+    expected = entry.value if isinstance(entry, Formula) else entry
+    if isinstance(expected, str):
+        assert found == expected, where
+    elif not isinstance(expected, date):
+        assert found == pytest.approx(float(expected), rel=1e-9, abs=1e-6), where
+
+
+def assert_run_button_agrees_with_the_command(office, path):
+    assert office.press("Start", "Run").app.alerts == []
+    results = run([read_book(path)], RunOptions()).sheets
+    for sheet in results:
+        rows = office.rows(sheet.name)
+        for (row, column), entry in sheet.entries().items():
+            if isinstance(entry, int | float):
+                assert_same(rows[row][column], entry, (sheet.name, row + 1, column + 1))
+    return results[0].name
+
+
+def is_out_of_date(office, sheet):
+    return office.rows(sheet)[0][0].startswith(OUT_OF_DATE)
+
+
+def assert_pricing_is_live(office):
+    def margin(sheet=FIRST.name):
+        return office.rows(sheet)[LIVE_MARGIN[0]][LIVE_MARGIN[1]]
+
+    def enter(label, content, year=1, sheet=FIRST.name):
+        row = [cells[3] for cells in office.rows(sheet)].index(label)
+        office.enter(sheet, row, 3 + year, content)
+
+    assert {"SPT_PM", "SPT_PROFIT_TEST", "SPT_CASHFLOWS"} <= set(office.functions_called)
+    original = profit_test(FIRST).margin
+    assert margin() == pytest.approx(original, rel=1e-12)
+
+    # A zero differs from an empty cell, which repeats the charge to its left.
+    enter("Management charge", "0", year=15)
+    assert margin() < original
+    assert is_out_of_date(office, "Margins")
+    enter("Management charge", "", year=15)
+    assert not is_out_of_date(office, "Margins")
+
+    office.copy_sheet(FIRST.name, "Copy")
+    enter("Age", "-1", sheet="Copy")
+    assert is_out_of_date(office, "Margins")
+    assert margin("Copy") == NA
+    assert "sheet 'Copy', cell E" in office.rows("Copy")[LIVE_MARGIN[0]][LIVE_MARGIN[1] + 1]
+    assert margin() == pytest.approx(original, rel=1e-12)
+
+    office.enter("Self-test", 4, 1, "yes")
+    assert [row[1] for row in office.rows("Self-test")[7:10]] == ["passed"] * 3

@@ -1,0 +1,169 @@
+"""The VBA: analysed statically, run by an interpreter, and upgraded in a stored workbook."""
+
+import re
+from io import BytesIO
+from xml.etree import ElementTree
+from zipfile import ZipFile
+
+import pytest
+from pyopenvba import ExcelFile
+from pyopenvba.apps.excel import ExcelApplication
+from pyvbaanalysis import ConditionalCompilationEnvironment, analyze_workbook
+
+from templates.addin import addin_bytes
+from templates.input_sheets import start_sheet
+from templates.vba import generated, project
+from tests.commands import unitlink_command
+from xl.catalogue import Argument, WorksheetFunction, catalogue
+from xl.excel.udfs import FAILURE_MARK
+
+AWKWARD = WorksheetFunction(
+    "SPT_AWKWARD",
+    'A "quoted" café ' + "word " * 99,
+    "",
+    tuple(Argument(name, "help", False) for name in ("input", "type", "date", "single", "option")),
+    print,
+)
+
+
+@pytest.fixture
+def book(tmp_path):
+    path = tmp_path / "book.xlsm"
+    sheets = [start_sheet("pricing", "Title", "", ["Step"], ["Note"]), project.settings_sheet()]
+    project.write_macro_workbook(path, sheets)
+    return path
+
+
+def complaints(path, mac=False):
+    constants = {"mac": mac, "win32": not mac, "win64": not mac, "vba7": True}
+    ours = [name for name in project.modules() if name.startswith("Unitlink")]
+    compiled_for = ConditionalCompilationEnvironment(constants)
+    found = analyze_workbook(path, only=ours, conditional_compilation=compiled_for)
+    return [
+        (module, finding.message)
+        for module, findings in found.items()
+        for finding in findings
+        if finding.severity.value in ("error", "warning")
+    ]
+
+
+@pytest.mark.parametrize("mac", [False, True])
+def test_the_vba_passes_static_analysis_with_a_later_function(tmp_path, monkeypatch, mac):
+    monkeypatch.setattr(project, "catalogue", lambda: catalogue() | {AWKWARD.name: AWKWARD})
+    path = tmp_path / "unitlink.xlam"
+    path.write_bytes(addin_bytes())
+    assert complaints(path, mac) == []
+    with ExcelFile(path) as file:
+        assert file.validate() == []
+        sources = file.vba_modules()
+    assert "Function SPT_AWKWARD(" in sources["UnitlinkFunctions"]
+    assert 'PROJECT_NAME As String = "xlwings"' in sources["xlwings"]
+    assert max(len(line) for text in sources.values() for line in text.splitlines()) < 1023
+    assert max(map(len, re.findall(r'Description:="(.*)", Cat', sources["UnitlinkHelp"]))) <= 257
+
+
+def test_the_analysis_notices_a_reserved_name(book, monkeypatch):
+    monkeypatch.setattr(generated, "vba_name", str)
+    with ExcelFile(book) as file:
+        file.set_module("UnitlinkFunctions", generated.function_module([AWKWARD]))
+        file.save()
+    assert any("input" in message.lower() for _, message in complaints(book))
+
+
+def test_the_addin_has_a_ribbon_whose_callback_exists():
+    package = ZipFile(BytesIO(addin_bytes()))
+    assert b"addin.macroEnabled.main" in package.read("[Content_Types].xml")
+    (part,) = [r.get("Target") for r in ElementTree.XML(package.read("_rels/.rels"))][-1:]
+    buttons = ElementTree.XML(package.read(part)).findall(".//{*}button")
+    assert "run" in [button.get("tag") for button in buttons]
+    for button in buttons:
+        assert f"Sub {button.get('onAction')}(" in project.modules()[project.OWN_MODULE]
+
+
+# Answers in place of Python: with the product's first number, or with a failure for text.
+FAKE_PYTHON = f"""
+Public Function CallUDF(moduleName, functionName, passed)
+    If IsEmpty(passed(2)) Then Err.Raise 1000, , "no DLL"
+    If VarType(passed(2)) = vbString Then
+        CallUDF = "{FAILURE_MARK}" & passed(2)
+    ElseIf IsArray(passed(4)) Then
+        CallUDF = passed(1)
+    Else
+        CallUDF = passed(2)(1, 2)
+    End If
+End Function
+"""
+
+
+@pytest.fixture
+def excel():
+    application = ExcelApplication()
+    application.add_workbook()
+    application.add_module(FAKE_PYTHON, name="Server", kind="class")
+    application.add_module("Function XLPy()\nSet XLPy = New Server\nEnd Function")
+    for name in ("UnitlinkFunctions", "UnitlinkFunctionCalls"):
+        # The interpreter lacks Application.Caller.
+        source = project.modules()[name].replace("Application.Caller", "ActiveCell")
+        application.add_module(source, name=name)
+    return application
+
+
+def test_a_failure_is_a_real_error_with_its_reason(excel):
+    assert excel.evaluate('CStr(SPT_PM("too old"))') == "Error 2015"
+    assert excel.evaluate("SPT_LAST_ERROR()") == "too old"
+    excel.add_module('Sub Fail()\nActiveCell.Value = SPT_PM("mine")\nEnd Sub')
+    excel.run("Fail")
+    assert excel.evaluate("SPT_LAST_ERROR(ActiveCell)") == "mine"
+    assert excel.evaluate('SPT_LAST_ERROR(Range("C3"))') == ""
+    assert excel.evaluate("CStr(SPT_PM())") == "Error 2042"
+    assert "unitlink doctor. no DLL" in excel.evaluate("SPT_LAST_ERROR()")
+
+
+def test_a_currency_cell_is_passed_uncut(excel):
+    excel.add_module(
+        'Function Go()\nRange("B1").Value = 0.123456789\nRange("B1").NumberFormat = "$0.00"\n'
+        'Go = SPT_PM(Range("A1:B2"))\nEnd Function'
+    )
+    assert excel.run("Go") == 0.123456789
+
+
+def test_a_table_named_by_its_sheet_is_passed_as_the_mortality(excel):
+    excel.add_module(
+        'Function Go()\nWorksheets.Add.Name = "Mine"\nWorksheets("Mine").Range("B2:C4").Value = 1\n'
+        'With Worksheets("Sheet1")\n.Range("D6").Value = "Mortality"\n.Range("E6").Value = " mine"\n'
+        'Go = SPT_PM(.Range("D5:E7"))\nEnd With\nEnd Function'
+    )
+    assert excel.run("Go") == "5:4:Sheet1//2:2:Mine//"
+
+
+def parts(path):
+    with ZipFile(path) as package:
+        return {name: package.read(name) for name in package.namelist() if "vbaProject" not in name}
+
+
+def test_an_upgrade_replaces_only_our_modules_and_keeps_the_old_file(book):
+    with ExcelFile(book) as file:
+        file.set_module("xlwings", 'Public Const XLWINGS_VERSION As String = "0.1.0"\r\n')
+        file.vba_project().delete_module("UnitlinkButtons")
+        file.vba_project().add_module("Mine", "Sub Mine1()\r\nEnd Sub\r\n")
+        file.set_module("Sheet1", "Sub Mine2()\r\nEnd Sub\r\n")
+        file.save()
+    old = book.read_bytes()
+    assert "unitlink upgrade" in unitlink_command("doctor", book).out
+    assert unitlink_command("upgrade", book).code == 0
+    backup = book.with_name("book-before-upgrade.xlsm")
+    assert backup.read_bytes() == old
+    assert parts(book) == parts(backup)
+    with ExcelFile(book) as file:
+        assert "Mine1" in file.get_module("Mine") and "Mine2" in file.get_module("Sheet1")
+    assert "has current macros" in unitlink_command("doctor", book).out
+    assert "up to date" in unitlink_command("upgrade", book).out
+
+
+def test_an_upgrade_refuses_what_it_should_not_touch(book):
+    damaged = book.with_name("damaged.xlsm")
+    damaged.write_bytes(book.read_bytes()[:999])
+    assert "cannot be read" in unitlink_command("upgrade", damaged).err
+    assert "no such file" in unitlink_command("upgrade", book.with_name("none.xlsm")).err
+    book.with_name("~$book.xlsm").touch()
+    assert "open in Excel" in unitlink_command("upgrade", book).err
