@@ -10,9 +10,11 @@ from numpy.typing import ArrayLike
 from engine.arrays import Floats
 from engine.errors import Fault, Faults, InputError
 from engine.parallel import ordered_map
+from engine.scenarios.checks import MAX_RETURN_LIMIT
 from engine.scenarios.inputs import PERCENT
 from engine.scenarios.model import Model
 from engine.scenarios.source import BLOCK, DEFAULT_SEED, MAX_TRIALS, ScenarioSource
+from engine.scenarios.strategies import Fund
 from engine.scenarios.volatility import MAX_VOLATILITY
 
 # The longest term, 120 years, in days.
@@ -93,6 +95,15 @@ def path(model: Model, innovations: ArrayLike) -> ReturnPath:
         raise InputError(Fault(cause, "Innovations", period))
     unit = 100 if model.returns_in == PERCENT else 1
     return ReturnPath(returns * unit, volatility * unit)
+
+
+def managed_path(fund: Fund, market_returns: Floats) -> tuple[Floats, Floats]:
+    """The fund's log returns and equity shares. Its luck is trial 1's under the default seed."""
+    if np.abs(market_returns).max() > MAX_RETURN_LIMIT:
+        raise InputError(f"a log return beyond {MAX_RETURN_LIMIT:g} is too large for a fund")
+    market = np.repeat(np.exp(market_returns)[:, None], BLOCK, axis=1)
+    shares, growth = fund.manage(market, 0, DEFAULT_SEED)
+    return np.log(growth[:, 0]), shares[:, 0]
 
 
 def _checked_innovations(innovations: ArrayLike) -> Floats:

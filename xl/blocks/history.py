@@ -100,7 +100,16 @@ def read_price_returns(
     # Downloads joined end to end repeat a day.
     quotes = dict(zip(zip(days, prices, strict=True), rows, strict=True))
     with column.naming_cells(list(quotes.values())):
-        return price_returns([d for d, _ in quotes], [p for _, p in quotes], frequency, first, last)
+        found = price_returns(
+            [d for d, _ in quotes], [p for _, p in quotes], frequency, first, last
+        )
+    # Elsewhere a missing price either does no harm or shows as a gap.
+    cut_short = (
+        f"Row {cells.top + row + 1}, at one end of the history, has no price."
+        for row in (column.rows[0], column.rows[-1])
+        if column.is_empty(row) and not (first and last)
+    )
+    return replace(found, warnings=(*found.warnings, *cut_short))
 
 
 def read_returns(cells: Cells, fewest: int) -> Returns:

@@ -60,10 +60,10 @@ def read_models(cells: Cells) -> list[ScenarioSource]:
 
 
 def read_equation_model(cells: Cells) -> Model:
-    """A model that has innovations and a likelihood."""
+    """A model that has a likelihood."""
     source = read_model(cells)
     if not isinstance(source, Model):
-        cause = "own scenarios have no innovations, nor has a bootstrap or a fund strategy"
+        cause = "own scenarios, a bootstrap and a fund strategy have no likelihood"
         raise cells.error(0, 0, f"{cause}; give a preset or a plain model block")
     return source
 

@@ -5,9 +5,11 @@ from typing import Annotated
 
 from engine.errors import InputError
 from engine.scenarios.calibration import US_EQUITY_POINTS, check_scenarios
-from engine.scenarios.generate import check_run, path, scenarios
+from engine.scenarios.generate import check_run, managed_path, path, scenarios
+from engine.scenarios.model import Model
+from engine.scenarios.strategies import Fund
 from xl.blocks.calibration import read_calibration_points
-from xl.blocks.model import read_equation_model, read_model
+from xl.blocks.model import read_model
 from xl.blocks.own_scenarios import numbers_of
 from xl.catalogue import Rows, worksheet_function
 from xl.functions.arguments import (
@@ -19,7 +21,7 @@ from xl.functions.arguments import (
     single,
 )
 from xl.reading.cells import Cells
-from xl.tables import check_table, padded, warning_rows
+from xl.tables import check_table, padded, table, warning_rows
 
 _SHEET_ROWS = 1_048_576
 _SHEET_COLUMNS = 16_384
@@ -60,21 +62,29 @@ def spt_path(
     """The log return and the volatility that a model gives for each of your innovations.
 
     The Return limit does not apply. Use it to check a recursion by hand. RSLN takes the regimes
-    of trial 1 under the default seed.
+    of trial 1 under the default seed. With a fund strategy, Return is the fund's and Volatility
+    the market's, and the columns Market return and Equity share follow.
     """
-    source = read_equation_model(model)
+    source = read_model(model)
+    market = source.market if isinstance(source, Fund) else source
+    if not isinstance(market, Model):
+        cause = "own scenarios have no innovations, nor has a bootstrap"
+        raise model.error(0, 0, f"{cause}; give a preset or a model block")
     line = innovations.trimmed()
     if line.height > 1 and line.width > 1:
         raise line.error(0, 0, f"expected one row or column, found {line.height} by {line.width}")
     z = numbers_of(line, "Innovations").ravel()
     try:
-        result = path(source, z)
+        result = path(market if market is source else market.in_fractions, z)
     except InputError as error:
         (fault,) = error.faults
         where = line.where(*divmod(fault.position, line.width))
         raise InputError(replace(fault, where=where)) from None
-    periods = zip(result.returns.tolist(), result.volatility.tolist(), strict=True)
-    return [["Return", "Volatility"], *map(list, periods)]
+    columns = {"Return": result.returns, "Volatility": result.volatility}
+    if isinstance(source, Fund):
+        returns, shares = managed_path(source, result.returns)
+        columns |= {"Return": returns, "Market return": result.returns, "Equity share": shares}
+    return table(columns)
 
 
 @worksheet_function

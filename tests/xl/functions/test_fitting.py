@@ -121,6 +121,17 @@ def test_the_fitted_block_goes_straight_on(kind):
     assert np.array(half) == pytest.approx(np.array(plain) / 2)
 
 
+def test_a_missing_first_price_is_reported():
+    rows = call("SPT_RETURNS", [PRICES[0], [BODY[0][0], None], *BODY[1:]])
+    assert len(rows) == 60 and "Row 2" in rows[1][2]
+
+
+def test_a_path_follows_a_funds_strategy():
+    block = [["Model", "Lognormal"], ["mu", 0], ["sigma", 0.1], ["Equity share", 0.6]]
+    expected = [math.log(0.4 + 0.6 * math.exp(0.2)), 0.1, 0.2, 0.6]
+    assert call("SPT_PATH", block, 2)[1] == pytest.approx(expected)
+
+
 def test_a_bootstrap_block():
     block = call("SPT_FIT", RETURNS, "Bootstrap")
     drawn = np.log1p(call("SPT_SCENARIOS", block, 3, 20))
