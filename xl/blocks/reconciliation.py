@@ -90,7 +90,7 @@ def reconcile_cells(product: Product, projection: Cells, column_map: ColumnMap) 
                 math.nan if projection.rows[row][at] is None else projection.number(row, at)
                 for row in table.rows
             ]
-    options = column_map.options | {"step_column": headers[step_column]}
+    options: dict[str, Any] = column_map.options | {"step_column": headers[step_column]}
     block, rows = column_map.block, column_map.rows.values()
     with located(projection.source) if block is None else naming_cells(block, rows):
         return reconcile(product, figures, columns, **options)

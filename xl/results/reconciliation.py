@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -64,7 +65,7 @@ def result_sheets(result: Reconciliation, subject: str, stamp: Stamp) -> list[Sh
     add_table(summary, area.bottom + 1, 0, line_table(result), formats)
 
     by_step = result_sheet("Differences by step", "Reconciliation by step", note, stamp)
-    columns = {result.by.capitalize(): np.arange(len(result.lines[0].ours))}
+    columns: dict[str, Any] = {result.by.capitalize(): np.arange(len(result.lines[0].ours))}
     for line in result.lines:
         sides = {"ours": line.ours, "theirs": line.theirs, "difference": line.difference}
         columns |= {f"{line.line}: {side}": figures for side, figures in sides.items()}

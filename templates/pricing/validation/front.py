@@ -155,6 +155,6 @@ def _add_lines(sheet: Sheet, values: Values) -> None:
     for key, header in COMPARED.items():
         ours, engine = f"v_{key.capitalize()}", f"v_Engine_{key}"
         pairs = zip(values[ours][1:], values[engine][1:], strict=True)
-        formula = _if_compared(f"SUMPRODUCT(MAX(ABS({ours}-{engine})))")
+        formula = _if_compared(f"SUMPRODUCT(MAX({ours}-{engine},{engine}-{ours}))")
         rows.append([header, Formula(f"={formula}", max(abs(a - b) for a, b in pairs))])
     add_table(sheet, _LINES_ROW, 0, rows, [None, SCIENTIFIC])

@@ -69,7 +69,8 @@ PREMIUMS = Group("Premiums and guarantee base", (
 ))
 
 BASIS = Group("Basis of the step", (
-    Column("growth", "Fund return", "v_Step_growth[year] if v_Trial == 0 else engine_return",
+    Column("growth", "Fund return",
+           "v_Step_growth[year] if v_Trial == 0 else v_Engine_return[step + 1]",
            "Assumed, or the trial's", RATE),
     Column("withdrawn", "Share withdrawn",
            f"v_Withdrawal[year] if {_IS_YEAR_END} and step < v_Steps else 0",
@@ -136,11 +137,13 @@ CASH = Group("Non-unit cash flow, per policy in force", (
 
 RESERVE = Group("Reserve", (
     _amount("reserve_held", "Reserve", "Worked backwards, on its own basis",
-            "MAX(0, (following.reserving_stay * following.reserve_held - following.reserving_cash)"
-            " / (1 + v_Step_reserve_interest[following.year]))"),
+            "MAX(0, (following.reserving_stay * following.reserve_held"
+            " - following.reserving_cash) / (1 + v_Step_reserve_interest[following.year]))"),
 ), idle="step >= v_Steps * v_Zeroise")
 
-_INITIAL_LOSS = "0 if v_Steps == 0 else 0 - v_Initial_expense - v_Initial_expense_rate * v_Premium[1]"
+_INITIAL_LOSS = (
+    "0 if v_Steps == 0 else 0 - v_Initial_expense - v_Initial_expense_rate * v_Premium[1]"
+)
 
 RESULTS = Group("Profit", (
     _amount("profit", "Profit", "Per policy in force",
@@ -163,7 +166,7 @@ _GAP = (
     " if v_Compared == 1 else 'n/a'"
 )
 GAP = Group("Check", (
-    Column("gap", "Largest relative gap", _GAP, "Over the larger of premium and the engine's amounts",
+    Column("gap", "Largest relative gap", _GAP, "Relative to premium or fund",
            '0.0E+00;-0.0E+00;"-"', _GAP),
 ), idle="")
 # fmt: on

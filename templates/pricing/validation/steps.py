@@ -23,7 +23,7 @@ _ENGINE = p.Group(
 _FORWARD = (p.TIME, p.PREMIUMS, p.BASIS, p.FUND, p.DECREMENTS, p.CASH)
 _LAYOUT = (*_FORWARD, p.RESERVE, p.RESULTS, p.RESERVING, _ENGINE, p.GAP)
 _NAMED = [
-    *("step", "present_profit", "present_premiums", "gap"),
+    *("step", "present_profit", "present_premiums", "gap", "engine_return"),
     *(f"{side}{key}" for key in p.COMPARED for side in ("", "engine_")),
 ]
 _ENGINE_CALL = (
