@@ -20,6 +20,10 @@ from xl.sheets.writer import write_workbook
 ZEROISED = next(product for product, _ in made_up_products() if product.reserve == "zeroise")
 CENTURY = plain_rows({"Age": 15, "Term": 100, "Reserve": "zeroise", "Maturity guarantee": 3})
 OWN_TABLE = [["Age", "Male", "Female"], *([age, age / 9000, age / 11000] for age in range(30, 60))]
+# Without this setting, LibreOffice keeps a file's saved values.
+ALWAYS_RECALCULATE = """<oor:items xmlns:oor="http://openoffice.org/2001/registry">
+<item oor:path="/org.openoffice.Office.Calc/Formula/Load">
+<prop oor:name="OOXMLRecalcMode" oor:op="fuse"><value>0</value></prop></item></oor:items>"""
 
 
 def made_sheets():
@@ -152,6 +156,8 @@ def test_libreoffice_calculates_the_formulas_and_says_that_it_has_no_engine(tmp_
     choice = sheets[0].names["v_Sheet"]
     sheets[0].put(choice.top, choice.left, [["It's typed"]])
     write_workbook(tmp_path / "book.xlsx", sheets)
+    (tmp_path / "profile" / "user").mkdir(parents=True)
+    (tmp_path / "profile" / "user" / "registrymodifications.xcu").write_text(ALWAYS_RECALCULATE)
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     command = ["soffice", "--headless", profile, "--convert-to", "xlsx", "--outdir", "out"]
     subprocess.run([*command, "book.xlsx"], cwd=tmp_path, check=True, capture_output=True)

@@ -147,7 +147,8 @@ _INITIAL_LOSS = (
 
 RESULTS = Group("Profit", (
     _amount("profit", "Profit", "Per policy in force",
-            "cash + previous.reserve_held * (1 + v_Step_interest[year]) - stay * reserve_held", _INITIAL_LOSS),
+            "cash + previous.reserve_held * (1 + v_Step_interest[year]) - stay * reserve_held",
+            _INITIAL_LOSS),
     _factor("in_force", "In force", "At the step's start", "previous.in_force * previous.stay",
             opening="1"),
     _amount("signature", "Signature", "Per policy sold", "in_force * profit", "profit"),
