@@ -50,7 +50,8 @@ class History:
     def values(self, term: Term, years: Integers) -> Floats:
         if term == CONSTANT:
             return np.ones(len(years))
-        if term.name not in self.columns and term.name.casefold() == "year":
+        is_calendar = np.array_equal(self.columns.get(term.name, self.years), self.years)
+        if is_calendar and term.name.casefold() == "year":
             return (years - term.lag).astype(float)
         rows = years - term.lag - self.years[0]
         inside = (rows >= 0) & (rows < len(self.years))

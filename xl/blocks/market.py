@@ -35,14 +35,24 @@ def read_model(
     history = read_history(data, [*system.variables, *names_of(system.instruments)])
     if coefficients is None:
         return fit_system(system, history, method)
-    table = find_table(coefficients, _COEFFICIENT_HEADERS)
-    label, term, value = (table.column(name, *more) for name, more in _COEFFICIENT_HEADERS.items())
-    rows, equation = [], ""
-    for row in _all_rows(table, term):
-        equation = coefficients.text(row, label) or equation
-        rows.append((equation, coefficients.text(row, term), coefficients.number(row, value)))
-    places = [coefficients.where(row, term) for row in _all_rows(table, term)]
-    return given_system(system, history, rows, places)
+    return given_system(system, history, *_read_coefficients(coefficients.trimmed()))
+
+
+def _read_coefficients(cells: Cells) -> tuple[list[tuple[str, str, float]], list[str]]:
+    """The rows and their cells. An equation's name carries on down over empty cells."""
+    if cells.width == 3 and cells.is_number(0, 2):
+        label, term, value, rows = 0, 1, 2, list(range(cells.height))
+    else:
+        table = find_table(cells, _COEFFICIENT_HEADERS)
+        label, term, value = (table.column(n, *more) for n, more in _COEFFICIENT_HEADERS.items())
+        rows = [*table.subheaders, *table.rows]
+    given, places, equation = [], [], ""
+    for row in rows:
+        equation = cells.text(row, label) or equation
+        if cells.text(row, term) or cells.text(row, value):
+            given.append((equation, cells.text(row, term), cells.number(row, value)))
+            places.append(cells.where(row, term))
+    return given, places
 
 
 def read_system(cells: Cells) -> System:
@@ -139,12 +149,6 @@ def _figure(cells: Cells, row: int, column: int) -> float:
     if value is None or (isinstance(value, str) and value.casefold() in _NOT_KNOWN):
         return np.nan
     return cells.number(row, column)
-
-
-def _all_rows(table: Table, column: int) -> list[int]:
-    """Those with a term, also where a missing estimate makes one look like a heading."""
-    rows = [*table.subheaders, *table.rows]
-    return [row for row in rows if table.cells.rows[row][column] is not None]
 
 
 def _is_title(line: str) -> bool:

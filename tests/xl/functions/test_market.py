@@ -140,3 +140,9 @@ def test_a_fit_serves_as_coefficients_and_a_missing_one_is_named():
     assert call("SPT_SYSTEM_SIMULATE", *KLEIN, 2, 50, 1, fit, [1, 0], "taxes", True) == default
     with pytest.raises(InputError, match="equation privWage: no coefficient is given for trend"):
         call("SPT_SYSTEM_FORECAST", *KLEIN, klein.DATA, fit[:-1])
+
+
+def test_the_year_is_a_trend_and_coefficients_need_no_header():
+    given = [["y", "Constant", -2000], [None, "year", 1]]
+    rows = call("SPT_SYSTEM_FORECAST", "y = year", SMALL[1], [["Years", 2]], given)
+    assert rows == [["Year", "y"], [2003, 3], [2004, 4]]
