@@ -20,6 +20,7 @@ from xl.reading.dates import looks_like_date, read_dates
 from xl.reading.tables import Table, find_table
 
 _NOT_KNOWN = ("n/a", "na")
+_REMARKS = ("Warnings", "Note", "Notes", "Comment", "Comments", "Source")
 _FOOTNOTE = re.compile(r"(?:sources?|notes?) ?:[^=]*$", re.IGNORECASE)
 _COEFFICIENT_HEADERS = {
     "Equation": (),
@@ -107,7 +108,8 @@ def read_history(
     columns: dict[str, Floats] = {}
     for column, header in table.headers.items():
         is_used = names is None or spelled(header, names)
-        if column == year_column and (names is None or not is_used):
+        is_figure = column != year_column and not spelled(header, _REMARKS)
+        if not is_figure and (names is None or not is_used):
             continue
         with faults.gather(header):
             if is_used and spelled(header, columns):

@@ -52,11 +52,13 @@ def read_scenario(
             list(column) for column in zip(*cells.part(rows[0].top - cells.top).rows, strict=True)
         ]
         return read_history(Cells.of(turned, f"{cells.source} (rows read as columns)")), None
+    headers = (row for row in rows if label_key(row.text()) in ("variable", "name"))
+    header = next((row.top for row in headers if not _names_variable(row, system)), -1)
     for row in rows:
         with faults.gather():
             if label_key(row.text()) in ("years", "horizon") and row.width == 2:
                 years = row.whole_number(0, 1)
-            elif row is not rows[0] or label_key(row.text()) not in ("variable", "name"):
+            elif row.top > header or _names_variable(row, system):
                 add_rule(rules, row, system)
     faults.raise_if_any()
     return rules, years

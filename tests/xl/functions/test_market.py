@@ -104,6 +104,8 @@ def test_a_warning_adds_a_column_and_no_row():
         ([["Title"], ["year", "X"], [2004, 2], [2003, 1]], [1, 2]),
         ([["Year", 2003, 2004], ["x", 1, 2]], [1, 2]),
         ([["x", 1, 2]], [1, 2]),
+        ([["Year", "x", "Warnings"], [2003, 1, "A remark"]], [1]),
+        ([["Plan", "A"], ["Variable", "Rule"], ["x", "values", 1, 2]], [1, 2]),
         ([["x"], [1], [2]], [1, 2]),
         ([["Variable", "Rule", "Value"], ["x", "growth", -0.5], ["Years", 2]], [20, 10]),
         ([["x", "Growth 50%"]], [60, 90, 135, 202.5]),
