@@ -14,7 +14,7 @@ from engine.fitting.history import RETURNS, Returns, checked_history
 from engine.fitting.likelihood import SAMPLE_START, STARTS, Filtered, run_filter
 from engine.fitting.search import Search
 from engine.fitting.spaces import MAX_PERSISTENCE, space_of
-from engine.fitting.uncertainty import Uncertainty, uncertainty
+from engine.fitting.uncertainty import Uncertainty, is_jagged, uncertainty
 from engine.scenarios import regimes
 from engine.scenarios.checks import checked_choice, checked_periods_per_year
 from engine.scenarios.inputs import DEFAULT_PERIODS_PER_YEAR, FRACTIONS, PERCENT
@@ -214,11 +214,14 @@ def _notes(model: Model, spread: Uncertainty, has_settled: bool, values: Any) ->
             f"Persistence is {persistence:.6g}{at_cap} so the model is near-explosive, and its "
             "long-run volatility and standard errors mean little."
         )
-    if model.kind.endswith("EGARCH") and p["gamma"] < 0:
-        yield "gamma is negative: large shocks lower the volatility. Such a fit is fragile."
     if "ar" in p and abs(p["ar"] + p["ma"]) < 0.1 and abs(p["ar"]) > 0.8:
         yield "ar and ma nearly cancel, so the gain in likelihood may be chance."
-    if not spread.is_peak:
+    if is_jagged(KINDS[model.kind].form, p):
+        yield (
+            "The likelihood is jagged here, so the fit is fragile. Only mu has a standard error, "
+            "that of the returns' plain average."
+        )
+    elif not spread.is_peak:
         yield (
             "The Hessian is indefinite or singular: the likelihood has no clear peak here. Only "
             "the mean has a standard error, with the other parameters held fixed."

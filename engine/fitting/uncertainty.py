@@ -1,5 +1,6 @@
 """The covariance of the estimates: ordinary, from the Hessian, and robust, by the sandwich."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -18,6 +19,7 @@ _AT_LIMIT = 1e-5
 # many kinks, as the curvature between two of them, or at one, says nothing.
 _STEP, _KINKED_STEP = 0.003, 0.5
 _KINKED_FORMS = (volatility.EGARCH, volatility.TGARCH)
+_JAGGED_DELTA = 0.5
 _MEAN_TERMS = ("mu", "ar", "ma", "d")
 
 
@@ -31,6 +33,13 @@ class Uncertainty:
     is_peak: bool
 
 
+def is_jagged(form: int | None, parameters: Mapping[str, float]) -> bool:
+    """Whether the likelihood is a row of spikes, whose curvature would promise false precision."""
+    if form == volatility.EGARCH:
+        return parameters["gamma"] < 0
+    return parameters.get("delta", 2.0) < _JAGGED_DELTA
+
+
 def uncertainty(search: Search, estimates: dict[str, float], scale: float) -> Uncertainty:
     """`estimates` are for the search's returns, and the result for those times `scale`."""
     room = {}
@@ -38,6 +47,9 @@ def uncertainty(search: Search, estimates: dict[str, float], scale: float) -> Un
         low, high = own_limits(search.space, name)
         room[name] = min(value - low, high - value)
     at_limits = tuple(name for name in estimates if room[name] < _AT_LIMIT)
+    if is_jagged(search.kind.form, estimates):
+        of_the_average = Covariance(("mu",), ((scale**2 / len(search.returns),),))
+        return Uncertainty(of_the_average, of_the_average, at_limits, is_peak=False)
     # With no weight on the shock, its asymmetry has no effect that could be measured.
     is_idle = "alpha" in at_limits and search.kind.form != volatility.GJR
     idle = ("eta", "gamma") if is_idle else ()

@@ -216,6 +216,8 @@ class Model(ScenarioSource):
                 "a few extreme trials can decide the mean."
             )
         p = self.parameters
+        if self.kind.endswith("EGARCH") and p["gamma"] < 0:
+            found.append("Its gamma is negative, so large shocks lower its volatility.")
         volatility = p.get("sigma", self.last_volatility or 0.0)
         if self.kind == RSLN:
             volatility = math.sqrt(regimes.mixture_moments(p, self._share_of_regime_1)[1])

@@ -122,6 +122,15 @@ def test_a_bound_is_reported_and_gets_no_standard_error():
     assert "alpha is at its bound (0)" in " ".join(found.warnings)
 
 
+def test_a_jagged_likelihood_claims_no_precision():
+    returns = made_up_returns(
+        500, Model("EGARCH", EGARCH | {"beta": 0.3, "omega": -4, "gamma": -0.4})
+    )
+    found = fit(returns, "EGARCH")
+    assert found.standard_errors == pytest.approx({"mu": returns.std() / 500**0.5})
+    assert "fragile" in " ".join(found.notes) and "gamma is negative" in found.model.warnings()[0]
+
+
 @pytest.mark.parametrize("vol", ["GARCH", "GJR", "TARCH", "EGARCH", "APARCH", "NGARCH"])
 def test_an_arch_result_converts(vol):
     from arch import univariate as arch
