@@ -78,5 +78,6 @@ def self_test_sheet() -> Sheet:
         ],
     )
     sheet.least_widths = {1: 16, 2: 70}
+    sheet.landscape = False
     sheet.tab_colour = theme.GREY
     return sheet

@@ -35,6 +35,7 @@ def add_live_margin(sheet: Sheet, row: int, test: ProfitTest) -> None:
 def add_live_profit_test(sheet: Sheet, top: int, test: ProfitTest) -> None:
     """Years run across, and nothing stands to their right, so any term has room to spill."""
     amount = amount_format_of(test)
+    sheet.page_breaks.append(top)
     _heading(sheet, top, "Profit test, at the fund growth above")
     rows = tables.block(tables.profit_test_figures(test)) + tables.warning_rows(test.warnings)
     figures = sheet.spill(top + 1, LABEL_COLUMN, "=SPT_PROFIT_TEST(Product)", rows)
@@ -43,7 +44,7 @@ def add_live_profit_test(sheet: Sheet, top: int, test: ProfitTest) -> None:
         sheet.style(figures.cell(index, 1), Style.RIGHT, number_format=line_format(label, amount))
 
     top = figures.bottom + _WARNING_ROWS
-    _heading(sheet, top, "By policy year. Figures gives a table that prints every year")
+    _heading(sheet, top, "By policy year. Only the first years print; the Figures button gives all")
     columns = cashflow_columns(test, "year")
     lines = [[label, *values.tolist()] for label, values in columns.items()]
     formula = '=TRANSPOSE(SPT_CASHFLOWS(Product,"","","year"))'
@@ -66,7 +67,7 @@ def _captions(test: ProfitTest) -> dict[str, str]:
     return {
         "Step": "Policy year; 0 is the moment of sale",
         "In force": "Summary",
-        "Year": "Paid by the policyholder",
+        "Premium": "Paid by the policyholder",
         next(iter(fund_lines(test))): "Unit fund of one policy",
         next(iter(profit_lines(test))): "Non-unit cash flows, per policy in force",
         "Deaths": "Decrements and benefits",

@@ -52,10 +52,13 @@ unreachable:
 #End If
 End Function
 
+' Given a range, IsEmpty and VarType look at its value.
 Public Function UnitlinkIsBlank(ByVal argument As Variant) As Boolean
-    Dim content As Variant
-    If IsObject(argument) Then content = argument.Value2 Else content = argument
-    UnitlinkIsBlank = IsEmpty(content) Or (VarType(content) = vbString And Tidy(content) = "")
+    If IsEmpty(argument) Then
+        UnitlinkIsBlank = True
+    ElseIf VarType(argument) = vbString Then
+        UnitlinkIsBlank = (Tidy(argument) = "")
+    End If
 End Function
 
 ' The sheet that a product's Mortality names, if there is one; otherwise Nothing.

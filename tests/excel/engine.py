@@ -1,5 +1,6 @@
 """A workbook in memory behind xlwings' public API. Like Excel, it parses text that is assigned."""
 
+import re
 from contextlib import suppress
 from datetime import date, datetime
 from decimal import Decimal
@@ -70,6 +71,12 @@ class Range:
     def number_format(self, text):
         self.sheet.formats |= {place: text for row in self._places() for place in row}
 
+    @property
+    def data_validation(self):
+        rule = mock.Mock(parent=self)
+        rule.set_list = lambda source, shown: self.sheet.lists.append(source)
+        return rule
+
     def merge(self, across):
         pass
 
@@ -97,7 +104,7 @@ class Charts(Items):
 
 class Sheet:
     def __init__(self, book, name):
-        self.book, self.name, self.visible = book, name, True
+        self.book, self.name, self.visible, self.lists = book, name, True, []
         self.cells, self.formats, self.charts, self.api = {}, {}, Charts(), mock.Mock()
 
     def enter(self, place, value):
@@ -105,6 +112,8 @@ class Sheet:
             if value.startswith("'"):
                 value = value[1:]
             elif value.startswith("="):
+                for name in re.findall(r"'([^']+)'!", value):
+                    assert name in self.book.sheets, "Excel would ask for a file"
                 value = Formula(value, NA if value == "=NA()" else "not calculated")
             else:
                 with suppress(ValueError):
@@ -145,7 +154,7 @@ class Sheet:
 
     def clear(self):
         self.book.changing(self)
-        self.cells, self.formats = {}, {}
+        self.cells, self.formats, self.lists = {}, {}, []
 
     def copy(self, before, after):
         twin = self.book.sheets.add(before, after, f"{self.name} (2)")
@@ -168,8 +177,10 @@ class Sheets(Items):
 
 class Names(Items):
     def add(self, name, refers_to):
-        self.append(SimpleNamespace(name=name, refers_to=refers_to))
-        return self[-1]
+        defined = SimpleNamespace(name=name, refers_to=refers_to)
+        defined.delete = lambda: self.remove(defined)
+        self.append(defined)
+        return defined
 
 
 class App:
@@ -217,7 +228,8 @@ class Workbook:
         pass
 
     def contents(self):
-        return {sheet.name: (dict(sheet.cells), len(sheet.charts)) for sheet in self.sheets}
+        sheets = {sheet.name: (dict(sheet.cells), len(sheet.charts)) for sheet in self.sheets}
+        return sheets | {name.name: name.refers_to for name in self.names}
 
     def run_python(self, command):
         """What VBA's `RunPython` does."""

@@ -52,6 +52,8 @@ class Office:
         for page in added:
             rows = [["" if cell is None else cell for cell in row] for row in page.rows()]
             self.add_sheet(page.name, json.loads(json.dumps(rows, default=str)))
+        for name in workbook.names:
+            self.add_name(name.name, name.refers_to)
         for page in added:
             for (row, column), cell in page.cells.items():
                 if isinstance(cell, Formula):

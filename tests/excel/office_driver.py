@@ -145,6 +145,12 @@ class Office:
             parser.parseFormula(text.replace("SHEETS(", "_xlfn.SHEETS("), cell.CellAddress)
         )
 
+    def add_name(self, name, refers_to):
+        origin = self.document.Sheets.getByIndex(0).getCellByPosition(0, 0).CellAddress
+        self.document.NamedRanges.addNewByName(
+            name, "$" + refers_to[1:].replace("!", "."), origin, 0
+        )
+
     def copy_sheet(self, name, copy):
         self.document.Sheets.copyByName(name, copy, self.document.Sheets.Count)
 

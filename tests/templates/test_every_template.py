@@ -13,6 +13,7 @@ from templates.pricing.products import made_up_products
 from templates.warm_up import warm_kernels
 from templates.workbooks import TEMPLATES, template_sheets, write_template
 from tests.commands import unitlink_command
+from tests.excel.engine import Workbook
 from xl.blocks.product import read_product
 from xl.excel.actions import buttons
 from xl.reading.files import read_book
@@ -104,3 +105,8 @@ def test_the_warm_up_runs_every_template(monkeypatch):
     announced = []
     warm_kernels(announced.append)
     assert announced == list(TEMPLATES)
+
+
+@pytest.mark.parametrize("template", TEMPLATES)
+def test_every_templates_inputs_pass_the_check_button(template):
+    assert Workbook(sheets_of(template)).press("check") == "No fault was found."

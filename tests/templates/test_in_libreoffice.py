@@ -6,6 +6,7 @@ import pytest
 
 from engine.profit.deterministic import profit_test
 from templates.pricing.products import made_up_products
+from templates.pricing.validation.front import NOT_CALCULATED
 from templates.vba.project import settings_sheet, write_macro_workbook
 from templates.workbooks import TEMPLATES, template_sheets
 from tests.excel.office import running_office
@@ -46,7 +47,9 @@ def assert_calculated_as_cached(sheet, rows):
 
 def assert_same(found, entry, where):
     expected = entry.value if isinstance(entry, Formula) else entry
-    if isinstance(expected, str):
+    if expected == NOT_CALCULATED:
+        assert found.startswith("OK"), where
+    elif isinstance(expected, str):
         assert found == expected, where
     elif not isinstance(expected, date):
         assert found == pytest.approx(float(expected), rel=1e-9, abs=1e-6), where
@@ -58,7 +61,7 @@ def assert_run_button_agrees_with_the_command(office, path):
     for sheet in results:
         rows = office.rows(sheet.name)
         for (row, column), entry in sheet.entries().items():
-            if isinstance(entry, int | float):
+            if isinstance(entry, int | float | Formula):
                 assert_same(rows[row][column], entry, (sheet.name, row + 1, column + 1))
     return results[0].name
 

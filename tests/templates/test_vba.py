@@ -130,7 +130,8 @@ def test_a_currency_cell_is_passed_uncut(excel):
 def test_a_table_named_by_its_sheet_is_passed_as_the_mortality(excel):
     excel.add_module(
         'Function Go()\nWorksheets.Add.Name = "Mine"\nWorksheets("Mine").Range("B2:C4").Value = 1\n'
-        'With Worksheets("Sheet1")\n.Range("D6").Value = "Mortality"\n.Range("E6").Value = " mine"\n'
+        'With Worksheets("Sheet1")\n.Range("D6").Value = "Mortality"\n'
+        '.Range("E6").Value = " mine"\n'
         'Go = SPT_PM(.Range("D5:E7"))\nEnd With\nEnd Function'
     )
     assert excel.run("Go") == "5:4:Sheet1//2:2:Mine//"

@@ -97,6 +97,14 @@ def set_sizes(page: Any, sheet: Sheet) -> None:
         cells_of(page, area).row_height = height
 
 
+def add_drop_downs(page: Any, sheet: Sheet) -> None:
+    for drop_down in sheet.drop_downs:
+        choices = drop_down.choices
+        if isinstance(choices, Area):
+            choices = cells_of(page.book.sheets[choices.sheet], choices)
+        cells_of(page, drop_down.area).data_validation.set_list(choices)
+
+
 def set_view(page: Any, sheet: Sheet) -> None:
     if any(sheet.frozen):
         platform().freeze(page, *sheet.frozen)
@@ -125,10 +133,6 @@ def _fill_chart(drawn: Any, chart: Chart, workbook: Any) -> None:
     def cells(area: Area) -> Any:
         return cells_of(workbook.sheets[area.sheet], area)
 
-    def text(source: str | Area) -> str:
-        value = cells(source).value if isinstance(source, Area) else source
-        return f"{value:g}" if isinstance(value, float) else str(value)
-
     for series in chart.series:
         platform().add_series(drawn, cells(series.x), cells(series.y))
     drawn.chart_type = _CHART_TYPES[chart.kind]
@@ -141,13 +145,26 @@ def _fill_chart(drawn: Any, chart: Chart, workbook: Any) -> None:
             options = {"fill_color": colour}
         elif chart.kind == "points":
             options = {"marker_background_color": colour, "marker_foreground_color": colour}
-        drawn.series[index].set(name=text(series.name), **options)
-    drawn.title = text(chart.title)
+        name = f"={series.name.reference}" if isinstance(series.name, Area) else series.name
+        drawn.series[index].set(name=name, **options)
+    if isinstance(chart.title, Area):
+        _link_title(drawn, chart.title)
+    else:
+        drawn.title = chart.title
     drawn.legend.visible = len(chart.series) > 1
     if len(chart.series) > 1:
         drawn.legend.position = "bottom"
     _set_axis(drawn.category_axis, chart.x_axis, has_scale=chart.kind in ("curve", "points"))
     _set_axis(drawn.value_axis, chart.y_axis, has_scale=True)
+
+
+def _link_title(drawn: Any, cell: Area) -> None:
+    """No title is better than one that goes on naming the product that was chosen first."""
+    drawn.title = "Title"
+    try:
+        platform().link_title(drawn, f"={cell.reference}")
+    except Exception:
+        drawn.title = None
 
 
 def _set_axis(drawn: Any, axis: Axis, has_scale: bool) -> None:

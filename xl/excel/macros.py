@@ -52,6 +52,11 @@ def _run(press: Press, options: RunOptions) -> None:
         return
     result = job.run(press.stamp, press.progress("running"))
     press.write(result.sheets, options.action)
+    written = " ".join(
+        entry for sheet in result.sheets for entry in sheet.entries().values() if type(entry) is str
+    )
+    if unseen := [warning for warning in result.warnings if warning not in written]:
+        press.tell(unseen)
 
 
 def _check(press: Press) -> None:

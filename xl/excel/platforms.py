@@ -17,6 +17,9 @@ class Windows:
         series.Values = y.api
         series.XValues = x.api
 
+    def link_title(self, chart: Any, formula: str) -> None:
+        chart.api[1].ChartTitle.Formula = formula
+
     def freeze(self, page: Any, rows: int, columns: int) -> None:
         bring_to_front(page)
         window = page.book.app.api.ActiveWindow
@@ -50,6 +53,9 @@ class Mac:
         series = chart.series[-1].api
         series.series_values.set(y.api)
         series.xvalues.set(x.api)
+
+    def link_title(self, chart: Any, formula: str) -> None:
+        chart.api[1].chart_title.formula.set(formula)
 
     def freeze(self, page: Any, rows: int, columns: int) -> None:
         bring_to_front(page)

@@ -11,18 +11,18 @@ from itertools import groupby
 from typing import Any
 
 from xl.blocks.labelled import END_MARK, START_MARK
+from xl.blocks.reconciliation import MAPPING_SHEET, PROJECTION_SHEET
 from xl.excel.live_book import LiveBook
 from xl.reading.values import ErrorCell
 from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
 from xl.runs.book import START_SHEET, is_passed_over
-from xl.runs.run import ACTIONS
 from xl.sheets.area import Area, quoted
 from xl.sheets.sheet import MAX_COLUMNS, MAX_ROWS, Formula, Sheet
 
 OUT_OF_DATE = "OUT OF DATE (the inputs have changed): "
 _LONGEST_TITLE = 120  # Text in a formula is limited.
 _PREFIX = "unitlink watch "
-_SHEETS_THEN, _SHEETS_NOW, _STATE = "B5", "B6", "B7"
+_SHEETS_THEN, _SHEETS_NOW, _STATE = "B5", "B6", "$B$7"
 _FIRST_CHECK_ROW = 8
 # A larger block is watched by its sums, so that the workbook does not double in size.
 _MOST_COPIED_CELLS = 100_000
@@ -38,8 +38,7 @@ def watch_sheet(book: LiveBook, action: str, stamp: Stamp, results: Sequence[She
     sheet.hidden = True
     row = _FIRST_CHECK_ROW
     for name, rows in book.stored.items():
-        is_input = action in ACTIONS or not is_passed_over(book.sheet(name))
-        if is_input and name != START_SHEET:
+        if _may_matter(book, name, action):
             row = _watch(sheet, row, name, rows)
     run = f"run {secrets.token_hex(6)}"
     checks = sheet.area(_FIRST_CHECK_ROW, 0, max(row - _FIRST_CHECK_ROW, 1)).address
@@ -54,8 +53,7 @@ def watch_sheet(book: LiveBook, action: str, stamp: Stamp, results: Sequence[She
             ["Unchanged since", Formula(f'=IF({is_same},"{run}","")', run)],
         ],
     )
-    # INDIRECT, because the formula is entered before the hidden sheet exists.
-    state = f'INDIRECT("{quoted(sheet.name)}!{_STATE}")'
+    state = f"{quoted(sheet.name)}!{_STATE}"
     warning = f'IF(IFERROR({state}="{run}",FALSE),"","{OUT_OF_DATE}")'
     for result in results:
         title = str(result.entries().get((0, 0), ""))[:_LONGEST_TITLE]
@@ -74,6 +72,13 @@ def count_sheets(workbook: Any, watch: Sheet, added: int) -> None:
             then = page.range(_SHEETS_THEN)
             if isinstance(then.value, float):
                 then.value += added
+
+
+def _may_matter(book: LiveBook, name: str, action: str) -> bool:
+    """A run looks at every sheet. Those that only check the engine cannot change its results."""
+    reconciling = () if action == "reconcile" else (MAPPING_SHEET, PROJECTION_SHEET)
+    is_check = name.startswith(("Validation", "Self-test", *reconciling))
+    return name != START_SHEET and not (is_check and is_passed_over(book.sheet(name)))
 
 
 def _watch(sheet: Sheet, row: int, name: str, rows: Rows) -> int:

@@ -108,6 +108,7 @@ class Sheet:
     least_widths: dict[int, float] = field(default_factory=dict)
     frozen: tuple[int, int] = (0, 0)
     printed_columns: int | None = None
+    page_breaks: list[int] = field(default_factory=list)
     landscape: bool = True
     tab_colour: str | None = None
     hidden: bool = False

@@ -150,6 +150,7 @@ def _set_page(worksheet: Any, sheet: Sheet) -> None:
     worksheet.fit_to_pages(1, 0)
     worksheet.set_margins(left=0.5, right=0.5, top=0.5, bottom=0.7)
     worksheet.set_footer("&L&8&F, &A&R&8Page &P of &N")
+    worksheet.set_h_pagebreaks(sheet.page_breaks)
     if sheet.landscape:
         worksheet.set_landscape()
     if sheet.frozen[0]:

@@ -46,7 +46,8 @@ def test_run_writes_the_engines_numbers_and_leaves_other_sheets_alone():
     assert before.items() <= workbook.contents().items()
     assert workbook.sheets.active.name == "Margins"
     assert not any("scratch" in sheet.name for sheet in workbook.sheets)
-    assert workbook.writes <= len(workbook.sheets)
+    assert workbook.writes <= 2 * len(workbook.sheets)
+    assert len(workbook.sheets("Charts").lists) == 2
     assert "unitlink: running, 100%" in workbook.app.statuses
     assert workbook.app.status_bar is False and workbook.app.screen_updating
 
@@ -74,22 +75,35 @@ def test_text_stays_text(name):
 
 def test_a_users_sheet_with_a_results_name_is_kept():
     workbook = own_workbook(CHARTS=[["my notes"]])
+    workbook.names.add("MarginTable", "=One!$A$1")
     before = workbook.contents()
-    assert "sheet 'CHARTS': the results need this name" in workbook.press("run")
+    message = workbook.press("run")
+    assert "sheet 'CHARTS': the results need this name" in message and "'MarginTable'" in message
     assert workbook.contents() == before
 
 
 @pytest.mark.parametrize("failure", [OSError("Excel is busy"), KeyboardInterrupt()])
-@pytest.mark.parametrize("failing_change", [2, 14, 29, 32])
-def test_a_failure_while_writing_leaves_the_earlier_results_whole(failure, failing_change):
-    workbook = own_workbook()
-    assert workbook.press("run") == ""
-    workbook.sheets("One").cells[3, 2] = 5000.0
-    before = workbook.contents()
-    workbook.changing = mock.Mock(side_effect=[None] * failing_change + [failure] + [None] * 99)
-    assert workbook.press("run")
-    assert workbook.contents() == before
-    assert workbook.app.status_bar is False and workbook.app.screen_updating
+@pytest.mark.parametrize("is_first_run", [True, False])
+def test_a_failure_at_any_point_of_writing_leaves_the_earlier_results_whole(failure, is_first_run):
+    def run_with_failure(at_change):
+        workbook = own_workbook()
+        assert is_first_run or workbook.press("run-product", "One") == ""
+        before, changes = workbook.contents(), []
+
+        def changing(sheet):
+            changes.append(sheet)
+            if len(changes) == at_change:
+                raise failure
+
+        workbook.changing = changing
+        message = workbook.press("run")
+        assert workbook.app.status_bar is False and workbook.app.screen_updating
+        return len(changes), bool(message) and workbook.contents() == before
+
+    # The very last change only notes the number of sheets.
+    changes, _ = run_with_failure(None)
+    for at_change in (1, changes // 2, changes - 4, changes - 1):
+        assert run_with_failure(at_change)[1], at_change
 
 
 def test_check_lists_every_fault_with_its_cell():
