@@ -1,14 +1,14 @@
 """A product whose inputs have been checked, alone and against each other."""
 
-import dataclasses
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from engine.arrays import Floats
-from engine.errors import Fault, Faults, InputError
+from engine.errors import Fault, Faults, InputError, suggestion
 from engine.input_table import Input, Kind
 from engine.mortality import Mortality, PolicyYearRates, named_mortality
 from engine.profit.inputs import INPUTS, MAX_TERM, SINGLE, ProductInputs
@@ -27,9 +27,12 @@ class Product(ProductInputs):
     """
 
     def __post_init__(self) -> None:
+        self._check(INPUTS)
+
+    def _check(self, unchecked: Iterable[Input]) -> None:
         values = self.__dict__
         faults = Faults()
-        for spec in INPUTS:
+        for spec in unchecked:
             value = values[spec.field]
             if value is spec.default and not spec.required:
                 values[spec.field] = _DEFAULTS[spec.field]
@@ -38,7 +41,7 @@ class Product(ProductInputs):
                 values[spec.field] = spec.checked(value)
             except InputError as error:
                 faults.extend(error.faults)
-        if self.mortality is not None:
+        if self.mortality is not None and not isinstance(self.mortality, Mortality):
             with faults.gather("Mortality"):
                 values["mortality"] = as_mortality(self.mortality)
         if self.term is None and self.cover_to_age is None:
@@ -55,7 +58,11 @@ class Product(ProductInputs):
         """A copy with some inputs changed. A new `term` or `cover_to_age` displaces the other."""
         if "term" in changes or "cover_to_age" in changes:
             changes = {"term": None, "cover_to_age": None, **changes}
-        return dataclasses.replace(self, **changes)
+        # A portfolio does this for every point, so what has not changed is not checked again.
+        changed = object.__new__(type(self))
+        changed.__dict__.update(self.__dict__, **changes)
+        changed._check(_inputs_named(tuple(changes)))
+        return changed
 
     @property
     def years(self) -> int:
@@ -136,6 +143,14 @@ class Product(ProductInputs):
         except InputError as error:
             return "Sex" if "sex" in str(error) else "Age"
         return "Term" if self.term else "Cover to age"
+
+
+@lru_cache(maxsize=256)
+def _inputs_named(fields: tuple[str, ...]) -> tuple[Input, ...]:
+    for field in fields:
+        if field not in _DEFAULTS:
+            raise TypeError(f"Product has no input '{field}'.{suggestion(field, _DEFAULTS)}")
+    return tuple(spec for spec in INPUTS if spec.field in fields)
 
 
 def as_mortality(given: Any) -> Mortality:

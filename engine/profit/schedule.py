@@ -1,10 +1,12 @@
 """Everything about a product's steps that does not depend on the fund's return."""
 
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.arrays import Floats
 from engine.compiling import inlined, kernel
 from engine.profit.inputs import INPUTS, SUM_PLUS_FUND
 from engine.profit.product import Product
@@ -78,14 +80,18 @@ _CONSTANTS = (
 _SWITCHES = ("adds_fund_on_death", "charges_at_start", "carries_arrears")
 _POLICY = np.dtype([(name, np.float64) for name in (*_CONSTANTS, *_SWITCHES)], align=True)
 
+_constants_of = attrgetter(*_CONSTANTS)
+
+# The points of a portfolio mostly differ in these, and share their other inputs by year.
+_SIZES = {name: _BY_YEAR.index(name) for name in ("premium", "top_up", "sum_assured")}
+_basis_of = attrgetter("years", *(name for name in _BY_YEAR if name not in _SIZES))
+_BASES_KEPT = 1024
+_years_by_basis: dict[tuple[Any, ...], Floats] = {}
+
 
 def build_schedule(product: Product, reserving_basis: bool = False) -> Schedule:
     """The product's steps, with no reserves, on the pricing or the reserving basis."""
-    years = np.empty(product.years, _YEAR)
-    for name in _BY_YEAR:
-        given = getattr(product, name)
-        years[name] = given[0] if given and len(given) == 1 else product.by_year(name)
-    years["table_rate"] = product.table_rates
+    years = _years(product)
     if reserving_basis:
         years["fund_growth"] = years["reserve_growth"]
         years["interest"] = years["reserve_interest"]
@@ -94,14 +100,36 @@ def build_schedule(product: Product, reserving_basis: bool = False) -> Schedule:
         product.management_charge_timing == "start",
         product.unpaid_charges == "carried forward",
     )
-    policy = np.array([(*[getattr(product, name) for name in _CONSTANTS], *switches)], _POLICY)
+    policy = np.array([(*_constants_of(product), *switches)], _POLICY)
     schedule = np.zeros(product.steps, STEP)
     _fill_schedule(policy, years, schedule)
     return schedule
 
 
+def _years(product: Product) -> NDArray[Any]:
+    basis = _basis_of(product)
+    shared = _years_by_basis.get(basis)
+    if shared is None:
+        if len(_years_by_basis) >= _BASES_KEPT:
+            _years_by_basis.clear()
+        shared = np.empty((product.years, len(_BY_YEAR) + 1))
+        for column, name in enumerate(_BY_YEAR):
+            shared[:, column] = _level_or_by_year(product, name)
+        _years_by_basis[basis] = shared
+    years = shared.copy()
+    for name, column in _SIZES.items():
+        years[:, column] = _level_or_by_year(product, name)
+    years[:, -1] = product.table_rates
+    return np.frombuffer(years, _YEAR)
+
+
+def _level_or_by_year(product: Product, name: str) -> float | Floats:
+    given = getattr(product, name)
+    return given[0] if given and len(given) == 1 else product.by_year(name)
+
+
 def initial_expenses(product: Product) -> float:
-    first_premium = float(product.by_year("premium")[0])
+    first_premium: float = product.__dict__["premium"][0]
     return product.initial_expense + product.initial_expense_rate * first_premium
 
 

@@ -4,16 +4,18 @@ import re
 
 from engine.errors import Fault, InputError, located, suggestion
 from engine.mortality import Makeham, Mortality, PolicyYearRates, named_mortality
+from xl.blocks.lapse_table import looks_like_lapse_table, table_sheet
 from xl.blocks.mortality_headers import describe_columns, find_header_row
 from xl.blocks.mortality_table import read_table
 from xl.reading.cells import Cells, label_key
 from xl.reading.files import Book
+from xl.reading.prophet import generic_table, is_generic_table
 from xl.reading.tables import table_under
 
 
 def read_mortality(cells: Cells, book: Book | None = None) -> Mortality:
     """`book` is where a table named by its sheet is looked for."""
-    filled = cells.trimmed()
+    filled = generic_table(cells).trimmed()
     if not filled.height:
         raise InputError(Fault("expected a mortality table or its name", where=cells.source))
     first = filled.rows[0][0]
@@ -31,7 +33,12 @@ def read_mortality(cells: Cells, book: Book | None = None) -> Mortality:
 
 
 def looks_like_mortality_table(cells: Cells) -> bool:
-    """Whether there are headers for age and for rates, as no product or model block has."""
+    """Whether there are headers for age and for rates, as no product or model block has.
+
+    A table of lapses counts too: like one of deaths, it is read only when a product names it.
+    """
+    if is_generic_table(cells) or looks_like_lapse_table(cells):
+        return True
     header_row = find_header_row(cells)
     if header_row is None:
         return False
@@ -47,9 +54,11 @@ def looks_like_mortality_table(cells: Cells) -> bool:
 
 def _sheet_named(cells: Cells, book: Book | None) -> Mortality | None:
     """The user's own sheet comes before a built-in table of the same name."""
-    name = book and book.find(cells.text())
+    name = book and table_sheet(book, cells.text())
     if book and name and looks_like_mortality_table(book.sheet(name)):
-        return read_table(book.sheet(name), name)
+        if looks_like_lapse_table(book.sheet(name), by_name=True):
+            raise cells.error(0, 0, f"'{name}' is a table of lapses, not of deaths")
+        return read_table(generic_table(book.sheet(name)), name)
     return None
 
 

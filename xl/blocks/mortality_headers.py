@@ -14,7 +14,7 @@ _KEYS = {
     "entry age": rf"\[x\]|(?:issue|entry|select|iss\.?) {_AGE}.*|{_AGE} (?:at \w+|masuk|\[x\]).*",
     "attained age": rf"(?:attained|att\.?) {_AGE}.*|(?:{_AGE} )?x ?\+ ?[0-9]+",
     "age": rf"\(?x\)?|{_AGE}(?:[ ,:]*(?:x|\(.*\)|in years|years|tahun|last.*|nearest.*))?:?",
-    "policy year": r"(?:policy )?year|tahun(?: polis)?",
+    "policy year": r"(?:pol(?:icy)? )?year|tahun(?: polis)?",
     "sex": r"sex|gender|jenis kelamin",
 }
 AGE_KEYS = ("entry age", "attained age", "age")
@@ -26,7 +26,7 @@ _SCALES = (
         r"‰|\b(?:per|pro)[ -]?mill?e?\b|per (?:thousand|seribu)|(?:per|/|[x×*]) ?1[ ,.]?000\b"
         r"|\b1[ ,.]?000 ?[x×*·]? ?(?=q)",
     ),
-    (100, r"(?<![0-9])(?<![0-9] )%|\bin per ?cent\b|\((?:per ?cent|persen)\)|per 100\b"),
+    (100, r"(?<![0-9])(?<![0-9] )%|\bin per ?cent\b|\((?:per ?cent|persen)\)|per 100\b| pc$"),
 )
 _SYMBOL = re.compile(
     r"(?<![a-z])(?P<symbol>[qlpd]) ?[({]?"

@@ -17,6 +17,7 @@ from xl.blocks.labelled import (
     naming_cells,
     split_stack,
 )
+from xl.blocks.lapse_table import names_table, read_named_lapses
 from xl.blocks.mortality import read_mortality
 from xl.reading.cells import Cells, label_key
 from xl.reading.files import Book
@@ -96,9 +97,15 @@ def _read_input(
         if not cells.is_number():
             return read_mortality(row.single().part(right=1), book)
         spec = replace(spec, kind=Kind.RATE, high=1)
+    if spec.label == "Lapse" and names_table(cells):
+        return read_named_lapses(row.single().part(right=1), book)
     if spec.by_year:
         return _by_year(spec, cells, first_years)
-    row.single()
+    return read_single_value(spec, row.single())
+
+
+def read_single_value(spec: Input, cells: Cells) -> Any:
+    """The checked value of an input, from the first of `cells`."""
     if spec.label == "Sex":
         return read_sex(cells, 0, 0)
     if spec.kind is Kind.TEXT:

@@ -7,9 +7,10 @@ from engine.errors import Fault, InputError, located
 from xl.reading.cells import Cells
 from xl.reading.files import WORKBOOK_SUFFIXES, Book, read_book
 from xl.reading.numbers import Notation, readings
+from xl.reading.prophet import PROPHET_SUFFIXES
 from xl.reading.values import column_number
 
-_FILE_SUFFIXES = (*WORKBOOK_SUFFIXES, ".csv", ".tsv", ".txt", ".xml", ".rpt", ".mpf", ".fac")
+_FILE_SUFFIXES = (*WORKBOOK_SUFFIXES, ".csv", ".tsv", ".txt", ".xml", *PROPHET_SUFFIXES)
 _CORNER = r"\$?([A-Za-z]{1,3})\$?([1-9][0-9]{0,6})"
 _RANGE = re.compile(f"{_CORNER}(?::{_CORNER})?")
 

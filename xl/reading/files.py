@@ -7,6 +7,7 @@ from pathlib import Path
 from engine.errors import Fault, InputError, located, suggestion
 from xl.reading.cells import Cells, label_key
 from xl.reading.limits import check_size
+from xl.reading.long_text import LONG_TEXT, LongText
 from xl.reading.numbers import Notation
 from xl.reading.text_files import decode, read_delimited
 
@@ -15,9 +16,19 @@ _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 class Book:
-    """Named sheets, of a file or a live workbook. `load` is called once for each sheet needed."""
+    """Named sheets, of a file or a live workbook. `load` is called once for each sheet needed.
 
-    def __init__(self, name: str, sheet_names: Sequence[str], load: Callable[[str], Cells]) -> None:
+    A long text file also has `long_text`, by which it can be read without being held as cells.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        sheet_names: Sequence[str],
+        load: Callable[[str], Cells],
+        long_text: LongText | None = None,
+    ) -> None:
+        self.long_text = long_text
         self.name = name
         self.sheet_names = tuple(sheet_names)
         self._load = load
@@ -59,8 +70,7 @@ def read_book(path: Path | str) -> Book:
     with _reading(path.name):
         if data.startswith(_WORKBOOK_SIGNATURES):
             return _workbook(path.name, data)
-        cells = _text_sheet(path, data)
-    return Book(path.name, [path.stem], lambda _: cells)
+        return _text_book(path, data)
 
 
 @contextmanager
@@ -98,21 +108,30 @@ def _workbook(name: str, data: bytes) -> Book:
     return Book(name, workbook.sheet_names, load)
 
 
-def _text_sheet(path: Path, data: bytes) -> Cells:
+def _text_book(path: Path, data: bytes) -> Book:
     if data.startswith(b"%PDF"):
         raise InputError("this is a PDF document; expected a workbook or a CSV file")
     text = decode(data)
     start = text[:2000].lstrip()
-    if not text.strip():
+    if not text or text.isspace():
         raise InputError("the file is empty")
     if start.startswith("<") and "<XTbML" in start:
-        return _xtbml_sheet(text, path.name)
+        table = _xtbml_sheet(text, path.name)
+        return Book(path.name, [path.stem], lambda _: table)
     if start.startswith(("<?xml", "<!", "<html", "<HTML", "<table", '{"', "{\n", "{\r", "[{")):
         raise InputError("this is a web page, XML or JSON; expected a workbook or a CSV file")
     # Some systems export delimited text under the name .xls, which Excel opens.
     if path.suffix.lower() in set(WORKBOOK_SUFFIXES) - {".xls"}:
         raise InputError(f"this is text, not a {path.suffix} workbook. If it is CSV, name it .csv")
-    return read_delimited(text, path.name)
+
+    def load(_: str) -> Cells:
+        with _reading(path.name):
+            return read_delimited(text, path.name)
+
+    if len(text) > LONG_TEXT:
+        return Book(path.name, [path.stem], load, LongText(text, path.name))
+    cells = load(path.stem)
+    return Book(path.name, [path.stem], lambda _: cells)
 
 
 def _xtbml_sheet(text: str, source: str) -> Cells:

@@ -86,7 +86,13 @@ class Notation:
         seen = set()
         for r, row in enumerate(self.rows):
             for c, cell in enumerate(row):
-                if type(cell) is str and (mark := mark_shown(cell)) and mark not in seen:
+                if type(cell) is not str or ("." not in cell and "," not in cell):
+                    continue
+                # A lone mark can prove no other than itself, which spares most cells the parsing.
+                points, commas = cell.count("."), cell.count(",")
+                if points + commas == 1 and ("." if points else ",") in seen:
+                    continue
+                if (mark := mark_shown(cell)) and mark not in seen:
                     seen.add(mark)
                     yield mark, f"'{cell}' in cell {cell_name(self.top + r, self.left + c)}"
 

@@ -121,11 +121,15 @@ def _has_data(cells: Cells, row: int) -> bool:
     )
 
 
+def starts_like_note(text: str) -> bool:
+    return bool(_NOTE.match(label_key(text)))
+
+
 def _is_note(cells: Cells, row: int) -> bool:
     first = next(cell for cell in cells.rows[row] if cell is not None)
     if not isinstance(first, str):
         return False
-    if _NOTE.match(label_key(first)):
+    if starts_like_note(first):
         return True
     # One short word may be a mistyped value, which its reader should refuse.
     is_sentence = len(first.split()) > 1 and any(map(str.isalpha, first))

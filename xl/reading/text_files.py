@@ -4,12 +4,13 @@ import codecs
 import csv
 import io
 import re
+from collections.abc import Iterable, Sequence
 from itertools import islice
 
 from engine.errors import InputError
 from xl.reading.cells import Cells
 from xl.reading.limits import MAX_CELLS, check_extent
-from xl.reading.numbers import readings
+from xl.reading.numbers import Notation, readings
 from xl.reading.options import current_options
 from xl.reading.values import Value, clean_text
 
@@ -28,6 +29,8 @@ _CENTRAL_EUROPEAN = re.compile(
 )
 # A whole word of high bytes is another script; these pairs are UTF-8 beside a damaged byte.
 _NOT_A_LATIN_CODE_PAGE = re.compile(rb"[\x80-\xff]{6}|\xc3[\xa0-\xbf]|\xe2\x80")
+# Prophet writes in the machine's code page, whichever that is.
+_PROPHET_HEADER = re.compile(rb"(?m)^![0-9]*,")
 _NOT_TEXT = "this is neither a workbook nor a text file"
 # Codes with leading zeros, and whole numbers too long for a float, stay text.
 _WHOLE = r"-?(?:0|[1-9][0-9]{0,14})"
@@ -44,6 +47,8 @@ def decode(data: bytes) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
+        if encoding == "utf-8" and _PROPHET_HEADER.search(data[:100_000]):
+            return decode(data.decode("cp1252", errors="replace").encode())
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(
             f"line {line} is not {encoding} text. Save the file as 'CSV UTF-8', "
@@ -51,7 +56,7 @@ def decode(data: bytes) -> str:
         ) from None
     if _CONTROL_CHARACTERS.search(text):
         raise InputError(_NOT_TEXT)
-    return text.rstrip("\x1a")
+    return text.rstrip("\x1a\r\n") if "\x1a" in text[-4:] else text
 
 
 def _unmarked_encoding(data: bytes) -> str:
@@ -69,11 +74,17 @@ def _unmarked_encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def read_delimited(text: str, source: str) -> Cells:
+def delimited(text: str) -> tuple[str, str]:
+    """The delimiter, and the text without any line that declares it."""
     if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE):
-        delimiter, text = declared[1], text[declared.end() :]
-    else:
-        delimiter = _delimiter(text)
+        return declared[1], text[declared.end() :]
+    if prophet := re.search(r"(?m)^![0-9]*([,;\t])", text[:100_000]):
+        return prophet[1], text
+    return _delimiter(text), text
+
+
+def read_delimited(text: str, source: str) -> Cells:
+    delimiter, text = delimited(text)
     cells = Cells.of_clean_rows(_split(text, delimiter), source)
     cells.notation.comma_separated = delimiter == "," and cells.width > 1
     return _with_plain_numbers(cells)
@@ -139,21 +150,27 @@ def _refuse_unclosed_quote(text: str, delimiter: str, height: int) -> None:
         raise InputError(f"row {height} opens a quote that is never closed")
 
 
-def _with_plain_numbers(cells: Cells) -> Cells:
-    """Turn undressed numbers into floats, if the file leaves no doubt about its decimal mark."""
-    notation = cells.notation
-    marks = notation.marks if notation.stated_mark else dict(islice(notation.proofs(), 1))
-    mark = next(iter(marks), None)
+def plain_numbers(
+    rows: Iterable[Sequence[Value]], notation: Notation, mark: str | None
+) -> list[list[Value]]:
+    """The rows with their undressed numbers as floats. `mark` is the one that the file shows."""
     if not notation.stated_mark and notation.options.decimal not in (None, mark):
         mark = None
     is_plain = _PLAIN_NUMBER[mark].fullmatch
-    rows = [
+    return [
         [
             float(cell.replace(",", ".")) if type(cell) is str and is_plain(cell) else cell
             for cell in row
         ]
-        for row in cells.rows
+        for row in rows
     ]
+
+
+def _with_plain_numbers(cells: Cells) -> Cells:
+    """Turn undressed numbers into floats, if the file leaves no doubt about its decimal mark."""
+    notation = cells.notation
+    marks = notation.marks if notation.stated_mark else dict(islice(notation.proofs(), 1))
+    rows = plain_numbers(cells.rows, notation, next(iter(marks), None))
     notation.rows = rows
     if not notation.stated_mark:
         notation.marks = dict(notation.proofs()) | marks

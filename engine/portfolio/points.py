@@ -1,0 +1,114 @@
+"""Model points, kept as columns. Each becomes a `Product` only while it is being run."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.arrays import Floats, Integers
+from engine.errors import Fault, InputError
+from engine.profit.inputs import INPUTS
+from engine.profit.product import Product
+
+MAX_POINTS = 5_000_000
+# Fixed, because sums are taken chunk by chunk: changing it changes the last bits of every total.
+CHUNK = 256
+# A point gives year 1's amount, and the product's later years keep their proportion to it.
+SCALED = ("premium", "sum_assured")
+
+_BY_YEAR = {spec.field: spec.label for spec in INPUTS if spec.by_year and spec.field != "mortality"}
+
+
+def check_point_count(count: int) -> None:
+    if count > MAX_POINTS:
+        raise InputError(
+            f"there are {count:,} model points or more; the limit is {MAX_POINTS:,}. "
+            "Group similar policies into one point with a count"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class ModelPoints:
+    """Point i is `policies[i]` policies of `products[product_numbers[i]]`, called `names[i]`.
+
+    `overrides[input][i]` replaces the product's input, unless it is NaN. For an input that has
+    `choices`, it is a position among them.
+    """
+
+    products: Sequence[Product] = field(repr=False)
+    product_numbers: Integers = field(repr=False)
+    policies: Floats = field(repr=False)
+    names: NDArray[Any]
+    overrides: Mapping[str, Floats] = field(default_factory=dict, repr=False)
+    choices: Mapping[str, Sequence[Any]] = field(default_factory=dict, repr=False)
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.policies)
+
+    def chunk(self, first: int) -> "ModelPoints":
+        part = slice(first, first + CHUNK)
+        return replace(
+            self,
+            product_numbers=self.product_numbers[part],
+            policies=self.policies[part],
+            names=self.names[part],
+            overrides={name: column[part] for name, column in self.overrides.items()},
+        )
+
+    def product(self, index: int) -> Product:
+        """One policy of this point, as a product that can be run alone."""
+        return next(self.chunk(range(len(self))[index]).each_product())
+
+    def each_product(self) -> Iterator[Product]:
+        return (_overridden(product, changes) for product, changes in self._changes())
+
+    def faults(self) -> Iterator[tuple[int, Fault]]:
+        """Whatever keeps a point from being a sound product, with the point's position."""
+        for index, (product, changes) in enumerate(self._changes()):
+            try:
+                _overridden(product, changes)
+            except InputError as error:
+                yield from ((index, fault) for fault in error.faults)
+
+    def scaled_inputs(self) -> Iterator[tuple[str, str]]:
+        """Each product, and input of it, whose values by year some point scales."""
+        for name in SCALED:
+            if name in self.overrides:
+                for number in np.unique(self.product_numbers[~np.isnan(self.overrides[name])]):
+                    if len(set(getattr(self.products[number], name))) > 1:
+                        yield self.products[number].name, _BY_YEAR[name]
+
+    def _changes(self) -> Iterator[tuple[Product, dict[str, Any]]]:
+        for first in range(0, len(self), CHUNK):
+            part = slice(first, first + CHUNK)
+            columns = [self._values(name, column[part]) for name, column in self.overrides.items()]
+            for number, *values in zip(self.product_numbers[part].tolist(), *columns, strict=True):
+                given = zip(self.overrides, values, strict=True)
+                yield self.products[number], {name: v for name, v in given if v is not None}
+
+    def _values(self, name: str, column: Floats) -> list[Any]:
+        if choices := self.choices.get(name):
+            return [choices[int(value)] if value == value else None for value in column.tolist()]
+        return [value if value == value else None for value in column.tolist()]
+
+
+def _overridden(product: Product, changes: dict[str, Any]) -> Product:
+    for name in changes:
+        if name in _BY_YEAR and (row := getattr(product, name)) and row.count(row[0]) < len(row):
+            changes[name] = _in_place_of_row(product, name, row, changes[name])
+    return product.replace(**changes)
+
+
+def _in_place_of_row(
+    product: Product, name: str, row: Sequence[float], value: float
+) -> list[float]:
+    if name in SCALED and row[0] > 0:
+        return [value * (amount / row[0]) for amount in row]
+    cause = (
+        f"varies by year in {product.name}, so one value could mean several things. "
+        "Leave it empty, or give this point a product of its own"
+    )
+    raise InputError(Fault(cause, _BY_YEAR[name]))

@@ -1,0 +1,150 @@
+"""A portfolio's results: by point, by product and in total."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.arrays import Floats
+from engine.distribution import Distribution, describe
+from engine.portfolio.points import ModelPoints
+from engine.portfolio.tasks import LOSSES, MEAN_MARGIN, MEAN_NPV, SQUARES
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TOTAL = "Total"
+DETERMINISTIC = "Deterministic"
+SUMMARY_COLUMNS = (
+    *("Product", "Model", "Points", "Policies", "NPV", "EPV premiums", "PM"),
+    *("PM standard error", "NPV standard deviation", "Probability of loss"),
+    *("NPV percentile 5%", "NPV CTE 95%"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class GroupTrials:
+    """The distribution of a sum of points. With no policies there is no `margin`."""
+
+    npv: Distribution
+    margin: Distribution | None
+    mean_epv_premiums: float
+
+    @classmethod
+    def of(cls, npvs: Floats, premiums: Floats) -> "GroupTrials":
+        margin = describe(npvs / premiums) if premiums.all() else None
+        return cls(describe(npvs), margin, float(premiums.mean()))
+
+
+@dataclass(frozen=True, eq=False)
+class PortfolioSimulation:
+    """The portfolio under one model. `by_product` is keyed by position among the products."""
+
+    model_name: str
+    trials: int
+    seed: int
+    total: GroupTrials
+    by_product: dict[int, GroupTrials] = field(repr=False)
+    trial_npvs: Floats = field(repr=False)
+    trial_margins: Floats = field(repr=False)
+    point_statistics: Floats = field(repr=False)
+    warnings: tuple[str, ...]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The total's NPV and margin in each trial, numbered from 1."""
+        import pandas as pd
+
+        index = pd.RangeIndex(1, self.trials + 1, name="Trial")
+        return pd.DataFrame({"NPV": self.trial_npvs, "PM": self.trial_margins}, index)
+
+
+@dataclass(frozen=True, eq=False)
+class Portfolio:
+    """`policy_npvs` and `policy_premiums` are deterministic, for one policy of each point."""
+
+    points: ModelPoints = field(repr=False)
+    policy_npvs: Floats = field(repr=False)
+    policy_premiums: Floats = field(repr=False)
+    simulations: tuple[PortfolioSimulation, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def npv(self) -> float:
+        return float((self.points.policies * self.policy_npvs).sum())
+
+    @property
+    def epv_premiums(self) -> float:
+        return float((self.points.policies * self.policy_premiums).sum())
+
+    @property
+    def margin(self) -> float:
+        return self.npv / self.epv_premiums
+
+    def summary_rows(self) -> list[list[Any]]:
+        """Under `SUMMARY_COLUMNS`: the products and their total, deterministic and by model."""
+        numbers, policies = self.points.product_numbers, self.points.policies
+        used = np.unique(numbers).tolist()
+        rows: list[list[Any]] = []
+        for number in [*used, None]:
+            own = slice(None) if number is None else numbers == number
+            counts = policies[own]
+            npv = float((counts * self.policy_npvs[own]).sum())
+            premiums = float((counts * self.policy_premiums[own]).sum())
+            name = TOTAL if number is None else self.points.products[number].name
+            figures = [len(counts), float(counts.sum()), npv, premiums]
+            margin = npv / premiums if premiums else None
+            rows.append([name, DETERMINISTIC, *figures, margin, *[None] * 5])
+        deterministic = list(rows)
+        for run in self.simulations:
+            groups = [*(run.by_product[number] for number in used), run.total]
+            for (name, _, *sizes), group in zip(deterministic, groups, strict=True):
+                rows.append([name, run.model_name, *sizes[:2], *_figures(group)])
+        return rows
+
+    def point_columns(self, part: slice = slice(None)) -> dict[str, NDArray[Any]]:
+        """Amounts are for all of a point's policies, unless their header says per policy."""
+        points = self.points
+        policies, npvs = points.policies[part], self.policy_npvs[part]
+        product_names = np.array([product.name for product in points.products], dtype=object)
+        columns = {
+            "Point": points.names[part].astype(object),
+            "Product": product_names[points.product_numbers[part]],
+            "Policies": policies,
+            "NPV per policy": npvs,
+            "NPV": policies * npvs,
+            "EPV premiums": policies * self.policy_premiums[part],
+            "PM": npvs / self.policy_premiums[part],
+        }
+        for run in self.simulations:
+            statistics = run.point_statistics[:, part]
+            with np.errstate(invalid="ignore"):  # One trial has no spread.
+                deviation = np.sqrt(statistics[SQUARES] / (run.trials - 1))
+            columns |= {
+                f"Mean NPV ({run.model_name})": policies * statistics[MEAN_NPV],
+                f"Mean PM ({run.model_name})": statistics[MEAN_MARGIN],
+                f"NPV standard deviation ({run.model_name})": policies * deviation,
+                f"Probability of loss ({run.model_name})": statistics[LOSSES] / run.trials,
+            }
+        return columns
+
+    def by_product(self) -> "pd.DataFrame":
+        """Each product and the total, by model. Under a model the figures are means of trials."""
+        import pandas as pd
+
+        frame = pd.DataFrame(self.summary_rows(), columns=SUMMARY_COLUMNS)
+        return frame.set_index(["Model", "Product"]).apply(pd.to_numeric)
+
+    def by_point(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(self.point_columns()).set_index("Point")
+
+
+def _figures(group: GroupTrials) -> list[float | None]:
+    npv, margin = group.npv, group.margin
+    return [
+        *(npv.mean, group.mean_epv_premiums),
+        *((margin.mean, margin.standard_error) if margin else (None, None)),
+        *(npv.standard_deviation, npv.share_negative, npv.percentiles[0.05], npv.cte[0.95]),
+    ]

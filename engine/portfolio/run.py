@@ -1,0 +1,176 @@
+"""A portfolio's run: fixed tasks, done anywhere, and added up here in a fixed order."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import nullcontext
+from functools import partial
+from itertools import product as every_pair
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.errors import Fault, Faults, InputError
+from engine.parallel import ordered_map
+from engine.portfolio.cluster import Mapper, cluster_mapper
+from engine.portfolio.points import CHUNK, ModelPoints
+from engine.portfolio.results import GroupTrials, Portfolio, PortfolioSimulation
+from engine.portfolio.tasks import (
+    SPAN,
+    STATISTICS,
+    Scenarios,
+    Tile,
+    merge_statistics,
+    run_deterministic,
+    run_tile,
+)
+from engine.profit.product import Product
+from engine.profit.stochastic import checked_trials
+from engine.scenarios.generate import flag_warnings
+from engine.scenarios.presets import preset
+from engine.scenarios.source import DEFAULT_SEED, ScenarioSource
+
+# Each product's NPV and premiums are kept for every trial of one model: 800 MB at this limit.
+MAX_PRODUCT_TRIALS = 50_000_000
+
+_TRIALS_PER_SETUP = 100  # Setting a point up takes about as long as this many of its trials.
+_POINTS_NAMED = 5
+_LENGTH_INPUTS = ("age", "term", "cover_to_age", "steps_per_year")
+
+Models = ScenarioSource | str | Sequence[ScenarioSource | str]
+
+
+def run_portfolio(
+    points: ModelPoints,
+    models: Models = (),
+    trials: int | None = None,
+    seed: int = DEFAULT_SEED,
+    scheduler: str | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Portfolio:
+    """Price every point deterministically, and on the same trials of each model.
+
+    `scheduler` is the address of a Dask cluster that does the work. `progress` hears the share
+    done, from 0 to 1.
+    """
+    given = [models] if isinstance(models, str | ScenarioSource) else models
+    sources = [preset(model) if isinstance(model, str) else model for model in given]
+    plans = planned_runs(points, sources, trials, seed)
+    work, done = len(points) * (_TRIALS_PER_SETUP + sum(count for _, count in plans)), 0
+
+    def advance(point_trials: int) -> None:
+        nonlocal done
+        done += point_trials
+        if progress:
+            progress(done / work)
+
+    with cluster_mapper(scheduler) if scheduler else nullcontext(_on_threads) as mapper:
+        # Mostly Python, which threads would only slow down.
+        npvs, premiums, runs_out = _deterministic(points, mapper if scheduler else _here, advance)
+        simulations = tuple(_simulate(points, *plan, mapper, advance) for plan in plans)
+    warnings = (
+        *_exhaustion_warning(points, runs_out),
+        *(f"{run.model_name}: {text}" for run in simulations for text in run.warnings),
+        *points.notes,
+    )
+    return Portfolio(points, npvs, premiums, simulations, warnings)
+
+
+def planned_runs(
+    points: ModelPoints, models: Sequence[ScenarioSource], trials: int | None, seed: int
+) -> list[tuple[Scenarios, int]]:
+    """Each model's scenarios and trials, once it is sure that it can serve every point."""
+    if not points.policies.any():
+        raise InputError(Fault("the portfolio has none", "Policies"))
+    if not models:
+        return []
+    shapes = _one_of_each_length(points)
+    used = len(np.unique(points.product_numbers))
+    plans, faults = [], Faults()
+    for model in models:
+        with faults.gather():
+            count = checked_trials(shapes, model, trials, seed)
+            if used * count > MAX_PRODUCT_TRIALS:
+                cause = f"{used} products allow {MAX_PRODUCT_TRIALS // used:,}, found {count:,}"
+                raise InputError(Fault(cause, "Trials"))
+            periods = max(shape.years for shape in shapes) * model.periods_per_year
+            plans.append((Scenarios(model, periods, seed), count))
+    Faults(dict.fromkeys(faults)).raise_if_any()
+    return plans
+
+
+def _one_of_each_length(points: ModelPoints) -> list[Product]:
+    """A point for each term and steps per year that occur."""
+    key = points.product_numbers.copy()
+    for name in _LENGTH_INPUTS:
+        if name in points.overrides:
+            # Each is a whole number below 255, or missing.
+            key = key * 256 + np.nan_to_num(points.overrides[name], nan=255).astype(np.int64)
+    products = map(points.product, np.unique(key, return_index=True)[1].tolist())
+    return list({(each.years, each.steps_per_year): each for each in products}.values())
+
+
+def _here(task: Callable[[Any, Any], Any], shared: Any, items: Iterable[Any]) -> Iterator[Any]:
+    return map(partial(task, shared), items)
+
+
+def _on_threads(
+    task: Callable[[Any, Any], Any], shared: Any, items: Iterable[Any]
+) -> Iterator[Any]:
+    return ordered_map(partial(task, shared), items)
+
+
+def _deterministic(points: ModelPoints, mapper: Mapper, advance: Callable[[int], None]) -> Floats:
+    values = np.empty((3, len(points)))
+    firsts = range(0, len(points), CHUNK)
+    outcomes = mapper(run_deterministic, None, map(points.chunk, firsts))
+    for first, outcome in zip(firsts, outcomes, strict=True):
+        values[:, first : first + CHUNK] = outcome
+        advance(outcome.shape[1] * _TRIALS_PER_SETUP)
+    return values
+
+
+def _simulate(
+    points: ModelPoints,
+    scenarios: Scenarios,
+    trials: int,
+    mapper: Mapper,
+    advance: Callable[[int], None],
+) -> PortfolioSimulation:
+    corners = partial(every_pair, range(0, len(points), CHUNK), range(0, trials, SPAN))
+    tiles = (Tile(points.chunk(at), first, min(SPAN, trials - first)) for at, first in corners())
+    statistics = np.zeros((STATISTICS, len(points)))
+    sums = {number: np.zeros((2, trials)) for number in np.unique(points.product_numbers).tolist()}
+    flags: Counter[str] = Counter()
+    for (at, first), outcome in zip(corners(), mapper(run_tile, scenarios, tiles), strict=True):
+        span = min(SPAN, trials - first)
+        merge_statistics(statistics[:, at : at + CHUNK], first, outcome.statistics, span)
+        for number, part in outcome.sums.items():
+            sums[number][:, first : first + SPAN] += part
+        if at == 0:  # Every chunk meets the same trials.
+            flags.update(outcome.flags)
+        advance(outcome.statistics.shape[1] * span)
+    npvs, premiums = sum(sums.values(), np.zeros((2, trials)))
+    return PortfolioSimulation(
+        model_name=scenarios.model.name,
+        trials=trials,
+        seed=scenarios.seed,
+        total=GroupTrials.of(npvs, premiums),
+        by_product={number: GroupTrials.of(*own) for number, own in sums.items()},
+        trial_npvs=npvs,
+        trial_margins=npvs / premiums,
+        point_statistics=statistics,
+        warnings=flag_warnings(scenarios.model, flags, trials),
+    )
+
+
+def _exhaustion_warning(points: ModelPoints, runs_out: Floats) -> Iterator[str]:
+    hit = np.flatnonzero(runs_out)
+    if hit.size:
+        named = ", ".join(points.names[hit[:_POINTS_NAMED]].tolist())
+        more = ", ..." if hit.size > _POINTS_NAMED else ""
+        yield (
+            f"In {hit.size:,} of {len(points):,} points ({named}{more}) the deterministic fund is "
+            "exhausted while premiums are still due, and the policy ends there. "
+            "Is No-lapse years missing?"
+        )

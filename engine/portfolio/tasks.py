@@ -1,0 +1,121 @@
+"""The pieces of a portfolio's work. Each gives the same bits wherever and however often it runs."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.compiling import kernel
+from engine.errors import InputError
+from engine.portfolio.points import ModelPoints
+from engine.profit.kernel import EPV_PREMIUMS, NPV, project_step
+from engine.profit.projection import reserved_schedule
+from engine.profit.schedule import Schedule, initial_expenses
+from engine.profit.trials import Batch
+from engine.scenarios.source import BLOCK, ScenarioSource
+
+# The trials in one task: few enough to bound its memory, and the wait after Ctrl-C.
+SPAN = 8 * BLOCK
+
+# What is kept of a point's trials, for one policy. SQUARES are those of the NPV about its mean.
+MEAN_NPV, SQUARES, MEAN_MARGIN, LOSSES = range(4)
+STATISTICS = 4
+
+
+@dataclass(frozen=True)
+class Scenarios:
+    """All that is needed to generate the run's trials."""
+
+    model: ScenarioSource
+    periods: int
+    seed: int
+
+
+@dataclass(frozen=True)
+class Tile:
+    """A chunk of points in a span of trials."""
+
+    points: ModelPoints
+    first_trial: int
+    trials: int
+
+
+@dataclass(frozen=True, eq=False)
+class TileOutcome:
+    """`statistics[statistic, point]`, and by product `sums[NPV or EPV_PREMIUMS, trial]`."""
+
+    statistics: Floats
+    sums: dict[int, Floats]
+    flags: Counter[str]
+
+
+def run_deterministic(_: None, points: ModelPoints) -> Floats:
+    """For one policy of each point: NPV, EPV of premiums, and 1 if the fund runs out early."""
+    values = []
+    for product in points.each_product():
+        npv, premiums, exhausted_at = _present_values(reserved_schedule(product))
+        is_early = 0 < exhausted_at <= product.premium_years * product.steps_per_year
+        values.append((npv - initial_expenses(product), premiums, is_early))
+    return np.array(values).T
+
+
+@kernel
+def _present_values(schedule: Schedule) -> tuple[float, float, int]:
+    fund, arrears, in_force, npv, premiums, exhausted_at = 0.0, 0.0, 1.0, 0.0, 0.0, 0
+    for t in range(len(schedule)):
+        step = schedule[t]
+        flows = project_step(step, fund, arrears, step.assumed_growth)
+        npv += in_force * flows.profit * step.discount_at_end
+        premiums += in_force * (step.premium + step.top_up) * step.discount_at_start
+        if in_force * flows.exhausted > 0.0:
+            exhausted_at = t + 1
+        fund, arrears, in_force = flows.fund, flows.arrears, in_force * flows.stay
+    return npv, premiums, exhausted_at
+
+
+def run_tile(scenarios: Scenarios, tile: Tile) -> TileOutcome:
+    points, model = tile.points, scenarios.model
+    products = list(points.each_product())
+    members: dict[int, list[int]] = {}
+    for index, product in enumerate(products):
+        members.setdefault(product.steps_per_year, []).append(index)
+    batches = [Batch([products[index] for index in group]) for group in members.values()]
+    outcomes = [batch.empty_trials(tile.trials) for batch in batches]
+    flags: Counter[str] = Counter()
+    for first in range(0, tile.trials, BLOCK):
+        block = model.block((tile.first_trial + first) // BLOCK, scenarios.periods, scenarios.seed)
+        flags.update(
+            {flag: int(hit[: tile.trials - first].sum()) for flag, hit in block.flags.items()}
+        )
+        for batch, outcome in zip(batches, outcomes, strict=True):
+            batch.project(block.growth, model.periods_per_year, outcome, first)
+
+    statistics = np.empty((STATISTICS, len(points)))
+    sums = {int(number): np.zeros((2, tile.trials)) for number in np.unique(points.product_numbers)}
+    for group, outcome in zip(members.values(), outcomes, strict=True):
+        npvs = outcome.totals[:, NPV]
+        if not (is_finite := np.isfinite(npvs).all(axis=1)).all():
+            raise InputError(
+                f"point {points.names[group[is_finite.argmin()]]} under {model.name}: in some "
+                "trials the fund grows beyond any number. Check the model's parameters, or lower "
+                "its Return limit"
+            )
+        statistics[MEAN_NPV, group] = npvs.mean(axis=1)
+        statistics[SQUARES, group] = npvs.var(axis=1) * tile.trials
+        statistics[MEAN_MARGIN, group] = (npvs / outcome.totals[:, EPV_PREMIUMS]).mean(axis=1)
+        statistics[LOSSES, group] = (npvs < 0).sum(axis=1)
+        # One by one: a matrix product would add in an order that depends on its threads.
+        for index, totals in zip(group, outcome.totals, strict=True):
+            sums[int(points.product_numbers[index])] += points.policies[index] * totals[:2]
+    return TileOutcome(statistics, sums, flags)
+
+
+def merge_statistics(so_far: Floats, trials_so_far: int, new: Floats, new_trials: int) -> None:
+    """Update `so_far` in place, by the pairwise formula of Chan, Golub and LeVeque."""
+    share = new_trials / (trials_so_far + new_trials)
+    gap = new - so_far
+    so_far[SQUARES] += new[SQUARES] + gap[MEAN_NPV] ** 2 * trials_so_far * share
+    so_far[LOSSES] += new[LOSSES]
+    for mean in (MEAN_NPV, MEAN_MARGIN):
+        so_far[mean] += gap[mean] * share

@@ -1,0 +1,115 @@
+"""A table of lapse rates by policy year, which a product's Lapse may name."""
+
+import re
+from decimal import Decimal
+
+from engine.errors import Faults, InputError, suggestion
+from engine.profit.inputs import MAX_TERM
+from xl.reading.cells import Cells, label_key
+from xl.reading.files import Book
+from xl.reading.prophet import generic_table, is_percentage, prophet_header
+from xl.reading.tables import HEADER_SEARCH_ROWS, Table, header_key, table_under
+
+_POLICY_YEARS = ("policyyear", "polyear", "polyr", "year", "tahun", "tahunpolis")
+# These count completed years from 0, or the year in progress from 1.
+_DURATIONS = ("duration", "dur", "durationy", "durationify")
+_LAPSE_WORDS = re.compile(r"lapse|surr")
+
+
+def table_sheet(book: Book, name: str) -> str | None:
+    """The sheet of this name. A file's name may be typed with its extension."""
+    return book.find(name) or book.find(re.sub(r"(?i)\.(?:fac|csv|txt|tsv)$", "", name))
+
+
+def names_table(cells: Cells) -> bool:
+    """Whether a row of values starts with a name, and not with a number, however mistyped."""
+    first = cells.rows[0][0]
+    return (
+        isinstance(first, str) and not cells.is_number() and bool(re.search(r"[^\W\d]{2}", first))
+    )
+
+
+def looks_like_lapse_table(cells: Cells, by_name: bool = False) -> bool:
+    """`by_name` asks for a header that speaks of lapses, which a `.fac` can do without."""
+    found = _year_header(cells)
+    if found is None:
+        return False
+    names = [label_key(cell) for cell in cells.rows[found[0]] if isinstance(cell, str)]
+    if any(map(_LAPSE_WORDS.search, names)):
+        return len(names) == 2 or not any(name in ("qx", "q", "premium") for name in names)
+    return not by_name and prophet_header(cells) is not None
+
+
+def read_named_lapses(cell: Cells, book: Book | None) -> list[float]:
+    """`cell` holds a table's name, and a column's in brackets if the table has several."""
+    typed, column = cell.text(), ""
+    if parts := re.fullmatch(r"(.+?) ?\[(.+)\]", typed):
+        typed, column = parts[1], parts[2]
+    sheet = book and table_sheet(book, typed)
+    if not book or not sheet:
+        near = suggestion(typed, book.sheet_names) if book else ""
+        cause = f"expected a number, found '{typed}', and the run has no table of that name.{near}"
+        raise cell.error(0, 0, cause)
+    cells = generic_table(book.sheet(sheet))
+    found = _year_header(cells)
+    if found is None:
+        cause = f"'{sheet}' needs a column headed Policy year or Duration, with lapses beside it"
+        raise cell.error(0, 0, cause)
+    header_row, years = found
+    layout = prophet_header(book.sheet(sheet))
+    if layout and layout.keys > 1:
+        raise cells.error(header_row, years, "a table of lapses has one key, the policy year")
+    table = table_under(cells, header_row)
+    rates = {index: name for index, name in table.headers.items() if index != years}
+    chosen = [i for i, name in rates.items() if not column or label_key(name) == label_key(column)]
+    if len(chosen) != 1:
+        example = f"{sheet}[{next(iter(rates.values()), 'column')}]"
+        cause = f"name one column, as in {example}. The table has {', '.join(rates.values())}"
+        raise cell.error(0, 0, cause)
+    return _by_year(table, years, chosen[0])
+
+
+def _year_header(cells: Cells) -> tuple[int, int] | None:
+    for row, values in enumerate(cells.rows[: min(HEADER_SEARCH_ROWS, cells.height - 1)]):
+        for column, value in enumerate(values):
+            is_year = isinstance(value, str) and header_key(value) in (*_POLICY_YEARS, *_DURATIONS)
+            below = range(row + 1, min(row + 3, cells.height))
+            if is_year and any(cells.is_number(near, column) for near in below):
+                return row, column
+    return None
+
+
+def _by_year(table: Table, years: int, rates: int) -> list[float]:
+    """A rate holds until the next year listed."""
+    cells, header = table.cells, table.headers[rates]
+    first = cells.whole_number(table.rows[0], years)
+    if first != 1 and (first != 0 or header_key(table.headers[years]) not in _DURATIONS):
+        cause = f"the first row is for Policy year 1, or Duration 0 or 1; found {first}"
+        raise cells.error(table.rows[0], years, cause)
+    in_percent = is_percentage(header) or "%" in header
+    by_year: list[float] = []
+    faults = Faults()
+    for row in table.rows:
+        try:
+            year = cells.whole_number(row, years) + 1 - first
+            if year <= len(by_year):
+                raise cells.error(row, years, "the years must rise, each given once")
+            rate = cells.number(row, rates)
+            if in_percent and not cells.text(row, rates).endswith("%"):
+                rate = from_percent(rate)
+            if not 0 <= rate <= 1:
+                cause = f"expected a rate from 0 to 100%, found {cells.text(row, rates)}"
+                raise cells.error(row, rates, f"{cause}. A header ending in _PC means percent")
+        except InputError as error:
+            faults.extend(error.faults)
+            continue
+        if year > MAX_TERM:
+            break
+        by_year += by_year[-1:] * (year - 1 - len(by_year)) + [rate]
+    faults.raise_if_any()
+    return by_year
+
+
+def from_percent(percent: float) -> float:
+    """Decimal arithmetic keeps 5.5 percent the very same float as 0.055."""
+    return float(Decimal(repr(percent)) / 100)

@@ -1,0 +1,94 @@
+"""Delimited text too long to hold as cells, read a piece at a time."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import chain, islice
+
+from engine.errors import Fault, InputError, located
+from xl.reading.cells import Cells
+from xl.reading.limits import check_extent
+from xl.reading.numbers import Notation
+from xl.reading.text_files import delimited, plain_numbers
+from xl.reading.values import Value, clean_text
+
+LONG_TEXT = 1_000_000  # Characters.
+PIECE_ROWS = 5_000
+
+_LINE_END = re.compile(r"\r\n?|\n")
+_LAST_LINE = "end of the text"
+
+
+class LongText:
+    def __init__(self, text: str, source: str) -> None:
+        self.source = source
+        self._delimiter, self._text = delimited(text)
+        self._needs_cleaning = "#" in text or not text.isascii()
+
+    def head(self) -> Cells:
+        """The first piece, with its numbers still text: enough to tell what the file is."""
+        return next(self._text_pieces())
+
+    def count_lines(self, starting: str = "") -> int:
+        """The lines after the first that start so; by default, all those that are not blank."""
+        text = self._text
+        end = "\n" if "\n" in text else "\r"
+        if starting:
+            return text.count(end + starting)
+        blank = re.finditer(rf"{end}[ ,;\t\r]*?(?={end}|\Z)", text)
+        return text.count(end) - sum(1 for _ in blank)
+
+    def pieces(self) -> Iterator[Cells]:
+        """Every row, in order. The whole text is searched for its decimal mark first."""
+        notation = Notation(comma_separated=self._delimiter == ",")
+        marks: dict[str, str] = {}
+        for piece in self._text_pieces():
+            notation.stated_mark = notation.stated_mark or piece.notation.stated_mark
+            marks = dict(piece.notation.proofs()) | marks
+        if not notation.stated_mark:
+            notation.marks = marks
+        mark = next(iter(notation.marks)) if len(notation.marks) == 1 else None
+        for piece in self._text_pieces():
+            rows = plain_numbers(piece.rows, notation, mark)
+            yield Cells(rows, self.source, piece.top, notation=notation)
+
+    def _text_pieces(self) -> Iterator[Cells]:
+        records, top = self._records(), 0
+        while batch := list(islice(records, PIECE_ROWS)):
+            with located(self.source):
+                check_extent(len(batch), max(map(len, batch)))
+            rows: list[list[Value]]
+            if self._needs_cleaning:
+                rows = [list(map(clean_text, fields)) for fields in batch]
+            else:
+                rows = [[field.strip() or None for field in fields] for fields in batch]
+            yield Cells.of_clean_rows(rows, self.source, top)
+            top += len(rows)
+
+    def _records(self) -> Iterator[list[str]]:
+        # An unclosed quote swallows the line added at the end.
+        lines = chain(chain.from_iterable(self._stretches()), [_LAST_LINE])
+        reader = csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True)
+        row, previous = 1, None
+        try:
+            for fields in reader:
+                if previous is not None:
+                    yield previous
+                    row += 1
+                previous = fields
+        except csv.Error:
+            row, previous = row + 1, None
+        if previous != [_LAST_LINE]:
+            raise InputError(
+                Fault(f"row {row} opens a quote that is never closed", where=self.source)
+            )
+
+    def _stretches(self) -> Iterator[io.StringIO]:
+        """StringIO takes four bytes a character, so it is given whole lines a stretch at a time."""
+        start = 0
+        while start < len(self._text):
+            line_end = _LINE_END.search(self._text, start + LONG_TEXT)
+            end = line_end.end() if line_end else len(self._text)
+            yield io.StringIO(self._text[start:end], newline="")
+            start = end

@@ -1,0 +1,134 @@
+"""The portfolio run: every model point, deterministically and under every model."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+from engine.errors import Fault, InputError
+from engine.portfolio.points import ModelPoints
+from engine.portfolio.run import planned_runs, run_portfolio
+from engine.scenarios.source import ScenarioSource
+from xl.blocks.model_points import POINTS_SHEET, read_model_points
+from xl.blocks.point_mapping import (
+    MAPPING_SHEET,
+    ColumnMapping,
+    Meaning,
+    looks_like_mapping,
+    read_mapping,
+)
+from xl.blocks.point_rows import PointSource, head_of, looks_like_model_points
+from xl.blocks.product import looks_like_product
+from xl.reading.cells import Cells
+from xl.reading.files import Book
+from xl.results.portfolio import headline_table, portfolio_sheets, side_tables
+from xl.results.stamp import Stamp
+from xl.runs.job import Headline, Job, Progress, RunOptions, RunResult
+from xl.runs.pricing_inputs import read_pricing_inputs
+
+
+@dataclass(frozen=True)
+class PortfolioResult(RunResult):
+    """`tables` are too long for a sheet, and go to CSV files beside the workbook."""
+
+    tables: dict[str, Iterable[list]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class PortfolioJob:
+    points: ModelPoints
+    models: Sequence[ScenarioSource]
+    trials: int | None
+    seed: int
+    scheduler: str | None = None
+
+    def run(self, stamp: Stamp, progress: Progress) -> PortfolioResult:
+        result = run_portfolio(
+            self.points, self.models, self.trials, self.seed, self.scheduler, progress
+        )
+        title = f"Portfolio of {len(self.points):,} model points: deterministic"
+        title += ", and the mean of the trials" if self.models else ""
+        headline = Headline(title, headline_table(result), [",.0f"] * 4 + [".2%"])
+        sheets = portfolio_sheets(result, stamp)
+        return PortfolioResult(sheets, headline, result.warnings, tables=side_tables(result))
+
+
+def is_model_point_file(book: Book, mapping: ColumnMapping | None = None) -> bool:
+    """Whether the file holds model points and nothing else."""
+    if len(book.sheet_names) != 1:
+        return False
+    head = head_of(_only_sheet(book))
+    return looks_like_model_points(head, mapping or {}) and not (
+        looks_like_mapping(head) or looks_like_product(head)
+    )
+
+
+def prepare(books: Sequence[Book], options: RunOptions, scheduler: str | None = None) -> Job:
+    """With 0 trials the run is deterministic only."""
+    found = _find_portfolio(books)
+    is_deterministic = options.trials == 0
+    trials = None if is_deterministic else options.trials
+    inputs = read_pricing_inputs(found.other_books, replace(options, trials=trials))
+    owners = {name: book for book in reversed(found.other_books) for name in book.sheet_names}
+    tables = Book(books[0].name, list(owners), lambda name: owners[name].sheet(name))
+    points = read_model_points(found.sources, inputs.products, found.mapping, tables)
+    points = replace(points, notes=(*points.notes, *found.notes, *inputs.notes))
+    models, settings = [] if is_deterministic else inputs.models, inputs.settings
+    planned_runs(points, models, settings.trials, settings.seed)
+    return PortfolioJob(points, models, settings.trials, settings.seed, scheduler)
+
+
+@dataclass
+class _Found:
+    sources: list[PointSource] = field(default_factory=list)
+    mapping: dict[str, Meaning] = field(default_factory=dict)
+    other_books: list[Book] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def _find_portfolio(books: Sequence[Book]) -> _Found:
+    """Files of points replace a workbook's sheet of them; a file's mapping overrides a sheet's."""
+    found, on_sheets, files = _Found(), [], []
+    for book in books:
+        if len(book.sheet_names) == 1:
+            files.append(book)
+            continue
+        points, mapping = book.find(POINTS_SHEET), book.find(MAPPING_SHEET)
+        on_sheets += [book.sheet(points)] if points else []
+        found.mapping |= read_mapping(book.sheet(mapping)) if mapping else {}
+    mappings = [book for book in files if looks_like_mapping(head_of(_only_sheet(book)))]
+    for book in mappings:
+        found.mapping |= read_mapping(book.sheet(book.sheet_names[0]))
+    for book in books:
+        if is_model_point_file(book, found.mapping) or (book in files and book.find(POINTS_SHEET)):
+            found.sources.append(_only_sheet(book))
+        elif book not in mappings:
+            found.other_books.append(_without_portfolio(book))
+    if found.sources:
+        found.notes += [
+            f"{cells.source} was not run: a file took its place." for cells in on_sheets
+        ]
+    found.sources = found.sources or [*on_sheets]
+    if not found.sources:
+        cause = (
+            f"there are no model points. Add a sheet '{POINTS_SHEET}' or a file, with headers such "
+            "as Product, Policies and Age"
+        )
+        raise InputError(Fault(cause, where=books[0].name))
+    if not found.other_books:
+        cause = "model points need their products; give the workbook or product files too"
+        raise InputError(Fault(cause, where=books[0].name))
+    return found
+
+
+def _only_sheet(book: Book) -> PointSource:
+    return book.long_text or book.sheet(book.sheet_names[0])
+
+
+def _without_portfolio(book: Book) -> Book:
+    own = book.find(POINTS_SHEET), book.find(MAPPING_SHEET)
+    if not any(own):
+        return book
+    return Book(
+        book.name,
+        book.sheet_names,
+        lambda name: Cells([], name) if name in own else book.sheet(name),
+    )
