@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from engine.arrays import Floats, Integers
 from engine.errors import Fault, InputError
+from engine.input_table import Kind
 from engine.profit.inputs import INPUTS
 from engine.profit.product import Product
 
@@ -19,6 +20,8 @@ CHUNK = 256
 SCALED = ("premium", "sum_assured")
 
 _BY_YEAR = {spec.field: spec.label for spec in INPUTS if spec.by_year and spec.field != "mortality"}
+_AMOUNTS = {spec.field for spec in INPUTS if spec.kind is Kind.AMOUNT}
+_ORDINARY = 1e14  # Far below the limit on an amount, even when scaled by year.
 
 
 def check_point_count(count: int) -> None:
@@ -49,7 +52,9 @@ class ModelPoints:
         return len(self.policies)
 
     def chunk(self, first: int) -> "ModelPoints":
-        part = slice(first, first + CHUNK)
+        return self._part(slice(first, first + CHUNK))
+
+    def _part(self, part: slice | Integers) -> "ModelPoints":
         return replace(
             self,
             product_numbers=self.product_numbers[part],
@@ -67,6 +72,21 @@ class ModelPoints:
 
     def faults(self) -> Iterator[tuple[int, Fault]]:
         """Whatever keeps a point from being a sound product, with the point's position."""
+        if next(self._one_of_each_kind()._each_fault(), None):
+            yield from self._each_fault()
+
+    def _one_of_each_kind(self) -> "ModelPoints":
+        """Points that differ only in the size of ordinary amounts are sound or unsound alike."""
+        columns = [
+            np.where((values > 0) & (values < _ORDINARY), 1.0, values)
+            if name in _AMOUNTS
+            else values
+            for name, values in self.overrides.items()
+        ]
+        kinds = np.nan_to_num(np.column_stack([self.product_numbers, *columns]), nan=-np.inf)
+        return self._part(np.unique(kinds, axis=0, return_index=True)[1])
+
+    def _each_fault(self) -> Iterator[tuple[int, Fault]]:
         for index, (product, changes) in enumerate(self._changes()):
             try:
                 _overridden(product, changes)

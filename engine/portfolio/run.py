@@ -1,10 +1,10 @@
 """A portfolio's run: fixed tasks, done anywhere, and added up here in a fixed order."""
 
+import itertools
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
 from functools import partial
-from itertools import product as every_pair
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,7 @@ from engine.portfolio.tasks import (
     run_deterministic,
     run_tile,
 )
+from engine.profit.kernel import EPV_PREMIUMS, NPV
 from engine.profit.product import Product
 from engine.profit.stochastic import checked_trials
 from engine.scenarios.generate import flag_warnings
@@ -137,7 +138,9 @@ def _simulate(
     mapper: Mapper,
     advance: Callable[[int], None],
 ) -> PortfolioSimulation:
-    corners = partial(every_pair, range(0, len(points), CHUNK), range(0, trials, SPAN))
+    def corners() -> Iterator[tuple[int, int]]:
+        return itertools.product(range(0, len(points), CHUNK), range(0, trials, SPAN))
+
     tiles = (Tile(points.chunk(at), first, min(SPAN, trials - first)) for at, first in corners())
     statistics = np.zeros((STATISTICS, len(points)))
     sums = {number: np.zeros((2, trials)) for number in np.unique(points.product_numbers).tolist()}
@@ -150,13 +153,18 @@ def _simulate(
         if at == 0:  # Every chunk meets the same trials.
             flags.update(outcome.flags)
         advance(outcome.statistics.shape[1] * span)
-    npvs, premiums = sum(sums.values(), np.zeros((2, trials)))
+    total: Floats = np.zeros((2, trials))
+    for own in sums.values():
+        total += own
+    npvs, premiums = total[NPV], total[EPV_PREMIUMS]
     return PortfolioSimulation(
         model_name=scenarios.model.name,
         trials=trials,
         seed=scenarios.seed,
         total=GroupTrials.of(npvs, premiums),
-        by_product={number: GroupTrials.of(*own) for number, own in sums.items()},
+        by_product={
+            number: GroupTrials.of(own[NPV], own[EPV_PREMIUMS]) for number, own in sums.items()
+        },
         trial_npvs=npvs,
         trial_margins=npvs / premiums,
         point_statistics=statistics,

@@ -199,14 +199,15 @@ class _Reader:
     ) -> Floats:
         label = column.meaning.label
         values = [cells.rows[row][column.index] for row in rows]
+        is_required = bool(table.prophet) or label in (PRODUCT, POLICIES)
+        kinds = {float} if is_required else {float, type(None)}
         spec = INPUT_BY_LABEL.get(label)
         is_plain = spec and not spec.choices and label != "Mortality" and not column.meaning.codes
-        if is_plain and not is_percentage(column.header) and set(map(type, values)) == {float}:
-            return np.array(values)
+        if is_plain and not is_percentage(column.header) and set(map(type, values)) <= kinds:
+            return np.array(values, dtype=float)
         # TRUE equals 1.0, so the type is part of the key.
         known: dict[tuple[type, Value], float] = {}
         numbers = np.full(len(rows), math.nan)
-        is_required = bool(table.prophet) or label in (PRODUCT, POLICIES)
         for at, value in enumerate(values):
             if value is None and not is_required:
                 continue

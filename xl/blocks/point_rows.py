@@ -27,7 +27,7 @@ class PointColumn:
 
 
 def head_of(source: PointSource) -> Cells:
-    return source if isinstance(source, Cells) else source.head()
+    return source if isinstance(source, Cells) else source.head
 
 
 def looks_like_model_points(head: Cells, mapping: ColumnMapping) -> bool:

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import chain, islice
 
 from engine.errors import Fault, InputError, located
@@ -26,6 +27,7 @@ class LongText:
         self._delimiter, self._text = delimited(text)
         self._needs_cleaning = "#" in text or not text.isascii()
 
+    @cached_property
     def head(self) -> Cells:
         """The first piece, with its numbers still text: enough to tell what the file is."""
         return next(self._text_pieces())
@@ -36,7 +38,7 @@ class LongText:
         end = "\n" if "\n" in text else "\r"
         if starting:
             return text.count(end + starting)
-        blank = re.finditer(rf"{end}[ ,;\t\r]*?(?={end}|\Z)", text)
+        blank = re.finditer(rf"{end}(?![^ ,;\t\r\n])[ ,;\t\r]*?(?={end}|\Z)", text)
         return text.count(end) - sum(1 for _ in blank)
 
     def pieces(self) -> Iterator[Cells]:

@@ -21,7 +21,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0e-\x19]")
+_CONTROL_CHARACTERS = [chr(code) for code in (*range(0x09), *range(0x0E, 0x1A))]
 # Czech and Polish letters of Windows-1250 where Windows-1252 has a symbol or a rare letter.
 _CENTRAL_EUROPEAN = re.compile(
     rb"[A-Za-z][\xb3\xb9\xbf\x9c\x9d\x9f\xea\xe6\xec\xf8\xf9\xfd]|[\xa3\x8c\xaf\xd8\xc8\xf8][a-z]"
@@ -54,7 +54,7 @@ def decode(data: bytes) -> str:
             f"line {line} is not {encoding} text. Save the file as 'CSV UTF-8', "
             "or name its code page, as in --encoding cp1250"
         ) from None
-    if _CONTROL_CHARACTERS.search(text):
+    if any(character in text for character in _CONTROL_CHARACTERS):
         raise InputError(_NOT_TEXT)
     return text.rstrip("\x1a\r\n") if "\x1a" in text[-4:] else text
 

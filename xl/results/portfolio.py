@@ -24,6 +24,7 @@ POINTS_TABLE = "points"
 _SAMPLE_POINTS = 1_000
 _ROWS_AT_ONCE = 10_000
 _DETERMINISTIC_COLUMNS = 7
+_CHART_ROWS = 17
 
 
 def summary_table(result: Portfolio) -> Rows:
@@ -149,7 +150,7 @@ def _distribution_sheet(result: Portfolio, stamp: Stamp, money: str) -> Sheet:
         sheet.put(CONTENT_ROW, 0, [["This run had no trials."]], Style.NOTE)
         return sheet
     rows = distribution_table(result)
-    table = add_table(sheet, CONTENT_ROW, 0, rows, [None, theme.PERCENT])
+    table = add_table(sheet, CONTENT_ROW + _CHART_ROWS, 0, rows, [None, theme.PERCENT])
     for index, (label, *_) in enumerate(rows[1:], start=1):
         figures = table.row(index).columns(1)
         if label.endswith(("skewness", "kurtosis")):
@@ -162,20 +163,21 @@ def _distribution_sheet(result: Portfolio, stamp: Stamp, money: str) -> Sheet:
             sheet.style(table.row(index), Style.TOTAL)
     sheet.names["PortfolioRisk"] = table
     margins = [run.total.margin.percentiles for run in result.simulations if run.total.margin]
-    curve = [["Percentile", *rows[0][1:]], *([q, *(m[q] for m in margins)] for q in margins[0])]
-    top, left = CONTENT_ROW + 18, table.right + 1
-    feed = add_table(sheet, top, left, curve, [theme.ROUGH_PERCENT, theme.PERCENT])
+    curve: Rows = [["PM percentile", *rows[0][1:]]]
+    curve += [[tables.percent(level), *(own[level] for own in margins)] for level in margins[0]]
+    feed = add_table(sheet, table.bottom + 1, 0, curve, [None, theme.PERCENT])
     chart = Chart(
-        "curve",
+        "line",
         "Profit margin of the total",
-        sheet.area(CONTENT_ROW, left),
+        sheet.area(CONTENT_ROW, 0),
         [table_series(feed, column) for column in range(1, feed.width)],
-        Axis("Share of trials below", theme.WHOLE_PERCENT, minimum=0),
-        Axis("", theme.WHOLE_PERCENT),
+        Axis("Percentile"),
+        Axis("", theme.ROUGH_PERCENT),
+        width=760,
     )
     sheet.charts.append(chart)
-    sheet.least_widths = dict.fromkeys(range(left, left + 7), 12)
-    sheet.frozen = (0, 1)
+    sheet.least_widths = dict.fromkeys(range(1, table.width), 16)
+    sheet.landscape = False
     return sheet
 
 
@@ -194,5 +196,6 @@ def _point_sheet(result: Portfolio, stamp: Stamp, money: str) -> Sheet:
     formats += [money, theme.PERCENT] * 2 * len(result.simulations)
     table = add_table(sheet, CONTENT_ROW, 0, point_table(result, slice(shown)), formats)
     sheet.names["PortfolioPoints"] = table
+    sheet.printed_columns = min(table.width, _DETERMINISTIC_COLUMNS + 4)
     sheet.frozen = (CONTENT_ROW + 1, 2)
     return sheet

@@ -118,6 +118,14 @@ def test_every_bad_point_is_reported_in_order():
         assert cause in fault.cause
 
 
+@pytest.mark.parametrize("premium", [0, -5, 1e19])
+def test_one_bad_amount_is_found_among_many_points_alike(premium):
+    rows = [["Age", "Premium"], *([30, 100 + n] for n in range(600))]
+    rows[432][1] = premium
+    with pytest.raises(InputError, match=r"^model points, cell B433 \(row 433\): Premium: [^\n]*$"):
+        model_points(MONTHLY, rows)
+
+
 def test_a_conflict_with_an_input_of_the_product_names_the_row():
     with pytest.raises(InputError, match="row 3: Premium term of Product: 8 years is longer"):
         model_points(bare_product(premium_term=8), [["Term"], [9], [7]])
