@@ -1,0 +1,1 @@
+"""Pricing work on top of the profit test: solving, stressing, reserving and illustrating."""

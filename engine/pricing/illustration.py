@@ -1,0 +1,65 @@
+"""The customer's side: what a policy that stays in force pays, and the yield on its premiums."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.errors import Fault, InputError
+from engine.pricing.tabular import ResultTable
+from engine.profit.deterministic import ProfitTest, profit_test
+from engine.profit.irr import internal_rate_of_return
+from engine.profit.product import Product
+
+GROWTH_RATES = (0.0, 0.05, 0.1)
+_COLUMNS = (
+    *("Growth", "Year", "Age", "Premiums paid", "Withdrawal", "Fund", "Surrender value"),
+    *("Death benefit", "Yield", "Reduction in yield"),
+)
+
+
+def illustrate(product: Product, growth_rates: Sequence[float] = GROWTH_RATES) -> ResultTable:
+    """Each policy year's end at each growth rate. The last surrender value is that at maturity."""
+    if not len(growth_rates):
+        raise InputError(Fault("expected at least one rate", "Growth rates"))
+    rows: list[list[float]] = []
+    warnings = []
+    for rate in growth_rates:
+        test = profit_test(product.replace(fund_growth=rate))
+        # The test's own step of exhaustion is blind once everyone has lapsed or died.
+        exhausted = np.flatnonzero(test.flows["exhausted"])
+        covered_steps = int(exhausted[0]) if exhausted.size else product.steps
+        rows += _years(test, float(rate), covered_steps)
+        if exhausted.size:
+            year = covered_steps // product.steps_per_year + 1
+            warnings.append(
+                f"At {100 * rate:g}% growth the fund runs out in year {year}, and the policy ends."
+            )
+    return ResultTable(_COLUMNS, rows, "one policy that stays in force", tuple(warnings))
+
+
+def _years(test: ProfitTest, rate: float, covered_steps: int) -> Iterator[list[float]]:
+    product, schedule, flows = test.product, test.schedule, test.flows
+    steps = np.arange(product.steps)
+    paid = (schedule["premium"] + schedule["top_up"]) * (steps <= covered_steps)
+    on_exit = flows["fund_before_bonus"] * (1 - schedule["surrender_charge"])
+    on_exit[-1] = flows["fund"][-1] + flows["maturity_top_up"][-1]
+    lines = np.array([flows["withdrawal"], flows["fund"], on_exit, flows["death_benefit"]])
+    lines[:, covered_steps:] = 0.0
+    for year in range(1, product.years + 1):
+        end = year * product.steps_per_year
+        # A surrender comes before that year's withdrawal, so it takes the withdrawal's place.
+        received = np.append(lines[0, : end - 1], lines[2, end - 1])
+        earned = _yield(paid[:end], received, product.steps_per_year)
+        so_far = [rate, year, product.age + year, float(paid[:end].sum())]
+        yield [*so_far, *lines[:, end - 1].tolist(), earned, rate - earned]
+
+
+def _yield(paid: Floats, received: Floats, steps_per_year: int) -> float:
+    """Premiums fall at a step's start, and benefits at its end."""
+    if not received.any():
+        return -1.0
+    cash = np.append(0.0, received) - np.append(paid, 0.0)
+    rate = internal_rate_of_return(cash, steps_per_year)
+    return math.nan if isinstance(rate, str) else rate

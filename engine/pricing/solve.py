@@ -1,0 +1,128 @@
+"""The value of one input at which a product earns a target margin."""
+
+import math
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from engine.errors import Fault, InputError
+from engine.input_table import Input, Kind
+from engine.pricing.basis import Basis
+from engine.pricing.changes import numeric_input, present_values, setting, shown, varies
+from engine.pricing.roots import TOLERANCE, RootSearch
+from engine.profit.product import Product
+from engine.scenarios.source import DEFAULT_SEED, ScenarioSource
+
+
+@dataclass(frozen=True)
+class Solution:
+    """If `is_multiple`, `value` multiplies a row that varies. `product` has it put back."""
+
+    input: str
+    value: float
+    is_multiple: bool
+    margin: float
+    product: Product = field(repr=False)
+    warnings: tuple[str, ...]
+
+
+class NoSolutionError(InputError):
+    """The inputs are sound, but no value gives the target."""
+
+
+def solve(
+    product: Product,
+    input: str,
+    target: float,
+    model: ScenarioSource | str | None = None,
+    trials: int | None = None,
+    seed: int = DEFAULT_SEED,
+    percentile: float | None = None,
+) -> Solution:
+    """Of the values that give the `target` margin, the nearest to the present one.
+
+    With a model the trials stay fixed, and the margin is their mean or their `percentile`.
+    """
+    spec, basis = numeric_input(input), Basis(model, trials, seed, percentile)
+    if not math.isfinite(target):
+        raise InputError(Fault(f"expected a number, found {target}", "Target margin"))
+    warnings = basis.measure(product).warnings if model is not None else ()
+
+    def gap(value: float) -> float:
+        try:
+            return basis.measure(product.replace(**setting(product, spec, value))).margin - target
+        except InputError:  # The value conflicts with another input.
+            return math.nan
+
+    search = RootSearch(gap, halvings=10 if model is None else 3)
+    is_multiple = varies(product, spec)
+    start = 1.0 if is_multiple else present_values(product, spec)[0]
+    if spec.kind is Kind.WHOLE:
+        allowed = sorted(range(int(spec.low), int(spec.high) + 1), key=lambda n: abs(n - start))
+        value: float | None = next((n for n in allowed if abs(search.at(n)) <= TOLERANCE), None)
+    else:
+        value = search.nearest(start, _points(product, spec, start))
+    if value is None:
+        reason = _why_not(search, spec, target, start, is_multiple)
+        if model is not None and spec.field == "fund_growth":
+            reason += " Trials replace Fund growth."
+        raise NoSolutionError(Fault(" ".join([reason, *warnings]), spec.label))
+    solved = product.replace(**setting(product, spec, value))
+    outcome = basis.measure(solved)
+    return Solution(spec.label, value, is_multiple, outcome.margin, solved, outcome.warnings)
+
+
+def _bounds(product: Product, spec: Input) -> tuple[float, float]:
+    if varies(product, spec):
+        row = present_values(product, spec)
+        most = min((spec.high if each > 0 else spec.low) / each for each in row if each)
+        # Rounding must not carry the row past its limit.
+        return 0.0, most if most == 1 else most * (1 - 1e-14)
+    low = product.dynamic_lapse_floor if spec.field == "dynamic_lapse_cap" else spec.low
+    if spec.field == "dynamic_lapse_floor":
+        return low, min(spec.high, product.dynamic_lapse_cap)
+    return low, spec.high
+
+
+def _points(product: Product, spec: Input, start: float) -> list[float]:
+    """The whole range: closely around the present value, and ever more widely away from it."""
+    low, high = _bounds(product, spec)
+    first_year = float(product.by_year("premium")[0] + product.by_year("top_up")[0])
+    scale = abs(start) or (first_year if spec.kind is Kind.AMOUNT else 0.1)
+    distances = scale * np.append(np.geomspace(0.01, 1000, 40), np.geomspace(1e4, 1e18, 15))
+    even = np.linspace(low, high if spec.kind is not Kind.AMOUNT else start, 33)
+    # Just above 0 is a place of its own: a guarantee there brings its no-lapse years.
+    near_low = low + scale * np.geomspace(1e-9, 0.01, 8)
+    points = np.concatenate([start - distances, start + distances, even, near_low, [high]])
+    return np.unique(points.clip(low, high)).tolist()
+
+
+def _why_not(
+    search: RootSearch, spec: Input, target: float, start: float, is_multiple: bool
+) -> str:
+    margins = {x: gap + target for x, gap in sorted(search.seen.items()) if not math.isnan(gap)}
+
+    def value(x: float) -> str:
+        return f"{x:.10g} times the row" if is_multiple else shown(spec, x)
+
+    def point(x: float) -> str:
+        return f"{100 * margins[x]:.7g}% at {value(x)}"
+
+    said = f"no value gives a margin of {100 * target:.7g}%."
+    by_margin = sorted(margins, key=lambda x: (margins[x], abs(x - start)))
+    lowest, highest = by_margin[0], by_margin[-1]
+    if margins[highest] - margins[lowest] <= 1e-13:
+        only = f"{100 * margins[lowest]:.7g}%"
+        return f"{said} It does not move this product's margin: only {only} can be reached."
+    said += f" The margins that can be reached run from {point(lowest)} to {point(highest)}."
+    passes, how = search.jumps, "The margin jumps past the target, as when a fund runs out sooner"
+    if spec.kind is Kind.WHOLE:
+        passes = [(a, b) for a, b in pairwise(margins) if search.at(a) * search.at(b) < 0]
+        how = "It takes whole numbers, and the target lies between two"
+    if passes:
+        before, after = min(passes, key=lambda pair: abs(pair[0] - start))
+        said += f" {how}: {point(before)}, then {point(after)}."
+    elif abs(target) >= 1:
+        said += f" Margins are fractions: {target:g}% is {target / 100:g}."
+    return said

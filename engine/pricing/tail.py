@@ -1,0 +1,91 @@
+"""What the trials say of bad outcomes: reserves at issue, and the cost of each guarantee."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.distribution import CTE_LEVELS, describe
+from engine.errors import Fault, InputError
+from engine.percentiles import sorted_percentiles
+from engine.pricing.basis import Basis
+from engine.pricing.tabular import ResultTable
+from engine.profit.product import Product
+from engine.scenarios.source import DEFAULT_SEED, ScenarioSource
+
+_FEW_TRIALS = 10
+
+
+def tail_reserves(
+    product: Product,
+    model: ScenarioSource | str,
+    trials: int | None = None,
+    seed: int = DEFAULT_SEED,
+    levels: Sequence[float] = CTE_LEVELS,
+) -> ResultTable:
+    """Quantiles and CTEs of the loss at issue, which is minus a trial's NPV.
+
+    The last two columns discount at Interest, which is what money set aside would earn.
+    A negative figure means that even this tail makes a profit.
+    """
+    for position, level in enumerate(levels):
+        if not 0 < level < 1:
+            cause = f"must lie between 0 and 1, such as 95%; found {level:g}"
+            raise InputError(Fault(cause, "Reserve levels", position))
+    basis = Basis(model, trials, seed)
+    priced = basis.measure(product)
+    earned = basis.measure(product.replace(risk_discount_rate=product.by_year("interest")))
+    losses = [np.sort(-outcome.trial_npvs) for outcome in (priced, earned)]
+    rows = [[level, *_tail(losses[0], level), *_tail(losses[1], level)] for level in levels]
+    thin = tuple(
+        f"Fewer than {_FEW_TRIALS} trials lie beyond the {100 * level:g}% level; run more."
+        for level in levels
+        if round((1 - level) * len(losses[0]), 6) < _FEW_TRIALS
+    )
+    columns = ("Quantile reserve", "CTE reserve")
+    header = ("Level", *columns, *(f"{column} at Interest" for column in columns))
+    return ResultTable(header, rows, str(basis).removeprefix("mean of "), priced.warnings + thin)
+
+
+def _tail(ordered: Floats, level: float) -> tuple[float, float]:
+    weights = np.clip((1 - level) * len(ordered) - np.arange(len(ordered)), 0, 1)
+    cte = np.average(ordered[::-1], weights=weights)
+    return float(sorted_percentiles(ordered, [level])[0]), float(cte)
+
+
+def guarantee_costs(
+    product: Product,
+    model: ScenarioSource | str,
+    trials: int | None = None,
+    seed: int = DEFAULT_SEED,
+) -> ResultTable:
+    """The mean NPV without each guarantee less that with it, on the same trials."""
+    basis = Basis(model, trials, seed)
+    base = basis.measure(product)
+    years = product.protected_years
+    # Left empty, the no-lapse years would vanish with the last guarantee and count as its cost.
+    pinned = product.replace(no_lapse_years=years)
+    death: dict[str, Any] = {"death_guarantee": 0.0}
+    maturity: dict[str, Any] = {"maturity_guarantee": 0.0, "maturity_guarantee_amount": 0.0}
+    no_lapse: dict[str, Any] = {"no_lapse_years": 0}
+    kept = f"No-lapse years stays at {years}"
+    removals = {
+        "Death guarantee": (death, f"Death guarantee set to 0; {kept}"),
+        "Maturity guarantee": (maturity, f"Maturity guarantee and its amount set to 0; {kept}"),
+        "No-lapse guarantee": (no_lapse, f"No-lapse years from {years} to 0; the others stay"),
+        "All guarantees": (death | maturity | no_lapse, "All three removed at once"),
+    }
+    rows: list[list[Any]] = []
+    for name, (changes, said) in removals.items():
+        if not any(getattr(pinned, field) for field in changes):
+            rows.append([name, 0.0, math.nan, 0.0, 0.0, "The product has none"])
+            continue
+        without = basis.measure(pinned.replace(**changes))
+        cost = describe(without.trial_npvs - base.trial_npvs)
+        error = math.nan if cost.standard_error is None else cost.standard_error
+        share = cost.mean / base.epv_premiums
+        rows.append([name, cost.mean, error, share, without.margin - base.margin, said])
+    header = ("Guarantee", "Cost", "Standard error", "Share of EPV premiums", "Cost in PM")
+    return ResultTable((*header, "What changed"), rows, str(basis), base.warnings)

@@ -1,0 +1,61 @@
+import pytest
+
+from engine.errors import InputError
+from engine.pricing.checklist import INDONESIAN_RULES
+from engine.pricing.shocks import STANDARD_SHOCKS
+from templates.pricing.analysis import analysis_sheets
+from templates.pricing.workbook import plain_sheets
+from tests.books import book_of
+from tests.products import plain_rows
+from unitlink import call
+from xl.reading.files import read_book
+from xl.results.stamp import Stamp
+from xl.runs.analysis import prepare
+from xl.runs.job import RunOptions
+from xl.sheets.writer import write_workbook
+
+OPTIONS = RunOptions("analyse", trials=200)
+
+
+def analyse(**sheets):
+    job = prepare([book_of({"Plain": plain_rows(), **sheets})], OPTIONS)
+    return job.run(Stamp("test"), lambda _: None)
+
+
+def test_the_template_reads_back_as_the_defaults_and_its_results_can_join_it(tmp_path):
+    sheets = list({sheet.name: sheet for sheet in [*plain_sheets(), *analysis_sheets()]}.values())
+    write_workbook(tmp_path / "in.xlsx", sheets)
+    job = prepare([read_book(tmp_path / "in.xlsx")], OPTIONS)
+    assert (*job.shocks.shocks, *job.rules) == (*STANDARD_SHOCKS, *INDONESIAN_RULES)
+    results = job.run(Stamp("test"), lambda _: None).sheets
+    write_workbook(tmp_path / "out.xlsx", sheets + results)
+    assert prepare([read_book(tmp_path / "out.xlsx")], OPTIONS).notes == []
+
+
+def test_a_plain_product_takes_the_defaults():
+    result = analyse()
+    assert result.sheets[0].entries()[5, 1] == call(
+        "SPT_SOLVE", plain_rows(), "Management charge", 0.1
+    )
+    assert result.headline.rows == [row[:3] for row in call("SPT_SENSITIVITY", plain_rows())]
+
+
+def test_a_target_out_of_reach_does_not_stop_the_rest():
+    result = analyse(Analysis=[["Margins", "Stochastic"], ["Target margin", 3]])
+    assert "can be reached" in result.warnings[0]
+    assert "200 trials" in result.headline.title
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        (["Product", "Plane"], "B1.*Did you mean 'Plain'"),
+        (["Percentile", 0.05], "B1.*set Margins"),
+        (["Growth rates", 0.05, 10], "C1.*fractions"),
+        (["Row values", 30, 30.5], "C1.*whole number"),
+        (["Grid rows", "Term"], "B1.*needs its values"),
+    ],
+)
+def test_faults_name_their_cell(row, message):
+    with pytest.raises(InputError, match=message):
+        analyse(Analysis=[row])
