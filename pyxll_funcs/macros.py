@@ -23,7 +23,7 @@ def _register(action: str) -> None:
         else:
             xlcAlert("Open a workbook first.")
 
-    xl_macro(name=macro_name(action), allow_abort=True)(press)
+    xl_macro(None, name=macro_name(action), allow_abort=True)(press)
 
 
 for _action in buttons():

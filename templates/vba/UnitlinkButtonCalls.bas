@@ -3,7 +3,7 @@ Attribute VB_Name = "UnitlinkButtonCalls"
 Option Explicit
 
 Public Sub UnitlinkPress(ByVal action As String)
-    Dim sheetName As String, codes As String, i As Long
+    Dim sheetName As String, codes As String, i As Long, calculationMode As Long
     If ActiveWorkbook Is Nothing Then
         MsgBox "Open a workbook first.", vbExclamation, "unitlink"
         Exit Sub
@@ -14,13 +14,16 @@ Public Sub UnitlinkPress(ByVal action As String)
         codes = codes & CStr((CLng(AscW(Mid$(sheetName, i, 1))) + 65536) Mod 65536) & ","
     Next i
     Application.StatusBar = "unitlink: starting Python"
+    calculationMode = Application.Calculation
     On Error GoTo failed
     RunPython "from xl.excel.macros import from_vba; from_vba('" & action & "', [" & codes & "])"
 #If Mac Then
     ' Python is still running, and gives the status bar back itself.
 #Else
+    ' In case Python was killed before it could put these back.
     Application.StatusBar = False
     Application.ScreenUpdating = True
+    If Application.Calculation <> calculationMode Then Application.Calculation = calculationMode
 #End If
     Exit Sub
 failed:

@@ -184,7 +184,7 @@ class Names(Items):
 
 
 class App:
-    pid, screen_updating, display_alerts = 1, True, True
+    pid, screen_updating, display_alerts, calculation = 1, True, True, "automatic"
 
     def __init__(self):
         self.engine = xlwings_for_windows()._xlwindows.engine

@@ -49,6 +49,7 @@ class Office:
         workbook = Workbook(**{name: self.rows(name) for name in before})
         workbook.run_python(command)
         added = [page for page in workbook.sheets if page.name not in before]
+        self.calculate_automatically(False)
         for page in added:
             rows = [["" if cell is None else cell for cell in row] for row in page.rows()]
             self.add_sheet(page.name, json.loads(json.dumps(rows, default=str)))
@@ -58,6 +59,7 @@ class Office:
             for (row, column), cell in page.cells.items():
                 if isinstance(cell, Formula):
                     self.enter_excel_formula(page.name, row - 1, column - 1, cell.text)
+        self.calculate_automatically(True)
         # The workbook in memory calculates nothing, so it could not note the number of sheets.
         for page in added:
             if page.name.startswith("unitlink watch"):

@@ -4,6 +4,7 @@ Requests and answers are lines of JSON. While it works on one, it may ask for a 
 """
 
 import json
+import struct
 import sys
 import time
 
@@ -18,8 +19,11 @@ BRIDGE = """Option VBASupport 1
 Global worker As Object
 Global lastCommand As String
 
-Sub Connect(job)
+Global valueError As Double
+
+Sub Connect(job, errorValue)
     Set worker = job
+    valueError = errorValue
 End Sub
 
 Function CallUDF(moduleName, functionName, passed)
@@ -50,6 +54,14 @@ End Function
 """
 COM_NA = -2146826246
 ERROR_RESULTS = 4
+# Calc holds #VALUE! as a NaN that carries the number 519.
+(VALUE_ERROR,) = struct.unpack(">d", bytes.fromhex("7ff8000000000207"))
+# What LibreOffice lacks, and what stands in for it.
+SUBSTITUTES = {
+    ".Value2": ".Value",
+    "CVErr(VALUE_ERROR)": "valueError",
+    "IsError(cell.Cells(1, 1).Value)": "True",
+}
 
 
 def say(**message):
@@ -98,10 +110,11 @@ class Office:
         library.removeByName("xlwings")
         library.removeByName("Dictionary")
         library.insertByName("XLPy", BRIDGE)
-        # LibreOffice has no Value2.
         calls = library.getByName("UnitlinkFunctionCalls")
-        library.replaceByName("UnitlinkFunctionCalls", calls.replace(".Value2", ".Value"))
-        self._basic("XLPy.Connect", Worker())
+        for lacking, substitute in SUBSTITUTES.items():
+            calls = calls.replace(lacking, substitute)
+        library.replaceByName("UnitlinkFunctionCalls", calls)
+        self._basic("XLPy.Connect", Worker(), VALUE_ERROR)
 
     def _basic(self, name, *arguments):
         url = f"vnd.sun.star.script:VBAProject.{name}?language=Basic&location=document"
@@ -109,6 +122,9 @@ class Office:
 
     def calculate(self):
         self.document.calculateAll()
+
+    def calculate_automatically(self, wanted):
+        self.document.enableAutomaticCalculation(wanted)
 
     def sheet_names(self):
         return self.document.Sheets.ElementNames
@@ -150,6 +166,11 @@ class Office:
         self.document.NamedRanges.addNewByName(
             name, "$" + refers_to[1:].replace("!", "."), origin, 0
         )
+
+    def remove_sheets(self, prefix):
+        for name in self.sheet_names():
+            if name.startswith(prefix):
+                self.document.Sheets.removeByName(name)
 
     def copy_sheet(self, name, copy):
         self.document.Sheets.copyByName(name, copy, self.document.Sheets.Count)

@@ -31,6 +31,9 @@ def test_the_workbooks_own_formulas_and_buttons_give_the_engines_numbers(tmp_pat
                 office.calculate()
                 for sheet in sheets:
                     assert_calculated_as_cached(sheet, office.rows(sheet.name))
+                # They are volatile, and would be calculated again at every step below.
+                office.calculate_automatically(False)
+                office.remove_sheets("Validation")
                 first_result = assert_run_button_agrees_with_the_command(office, path)
                 assert not is_out_of_date(office, first_result)
                 if template == "pricing":

@@ -8,6 +8,10 @@ from xl.reading.values import ErrorCell
 
 
 class Windows:
+    def while_writing(self) -> dict[str, object]:
+        """Each write would call the volatile functions again. VBA restores this if we die."""
+        return {"screen_updating": False, "calculation": "manual"}
+
     def read(self, cells: Any) -> list[list[Any]]:
         """Stored values: dates as day numbers, currency uncut, errors as `ErrorCell`s."""
         return rows_from_excel(cells.api.Value2)
@@ -36,6 +40,9 @@ class Windows:
 
 
 class Mac:
+    def while_writing(self) -> dict[str, object]:
+        return {"screen_updating": False}
+
     def read(self, cells: Any) -> list[list[Any]]:
         """AppleScript gives an error cell no value, so only its displayed text reveals it."""
         stored = rows_from_excel(cells.api.value2.get())

@@ -16,6 +16,7 @@ from engine.errors import Fault, InputError
 from xl.excel import drawing
 from xl.excel.formulas import explanation
 from xl.excel.live_book import SCRATCH_PREFIX, holds_results, is_scratch
+from xl.excel.platforms import platform
 from xl.results.stamp import Stamp
 from xl.sheets.sheet import Sheet
 
@@ -30,7 +31,7 @@ def publish(
     earlier = [sheet.name for sheet in sheets if sheet.name.casefold() in present]
     names = {name: f"={area.reference}" for sheet in sheets for name, area in sheet.names.items()}
     _refuse_what_is_the_users(workbook, earlier, names)
-    with workbook.app.properties(screen_updating=False):
+    with workbook.app.properties(**platform().while_writing()):
         _replace(workbook, sheets, earlier, names, progress)
         # Left by a run whose process was killed.
         for name in [page.name for page in workbook.sheets if is_scratch(page)]:

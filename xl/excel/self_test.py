@@ -35,7 +35,7 @@ def self_test(press: Press) -> None:
     inputs = {label.lower().replace(" ", "_"): value for label, value in PRODUCT.items()}
     test = profit_test(Product(name="the self-test's made-up product", **inputs))  # type: ignore[arg-type]
     sheet = figures_sheet(test, press.stamp, RESULT_SHEET)
-    samples = [
+    samples: list[list[object]] = [
         ["Text that must stay text", _TEXT],
         ["A number shown as currency", _NUMBER],
         ["An error, on purpose", Formula("=NA()", "#N/A")],

@@ -98,6 +98,7 @@ def test_a_failure_at_any_point_of_writing_leaves_the_earlier_results_whole(fail
         workbook.changing = changing
         message = workbook.press("run")
         assert workbook.app.status_bar is False and workbook.app.screen_updating
+        assert workbook.app.calculation == "automatic"
         return len(changes), bool(message) and workbook.contents() == before
 
     # The very last change only notes the number of sheets.
