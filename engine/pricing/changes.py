@@ -29,6 +29,8 @@ def find_input(name: str) -> Input:
     """By its label or its Python name."""
     if spec := _BY_KEY.get(name_key(name)):
         return spec
+    if not name:
+        raise InputError("expected the label of a product's input, found an empty cell")
     raise InputError(f"a product has no input '{name}'.{suggestion(name, INPUT_BY_LABEL)}")
 
 

@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 # A root is accepted by its value, never by the width of its bracket: a jump has a bracket too.
 TOLERANCE = 1e-9
 _EXACT = 1e-13
+_STEPS_BACK = [0.25 * 0.7**power for power in range(22)]
+_MOST_RETURNS = 8
 
 
 class RootSearch:
@@ -22,6 +24,22 @@ class RootSearch:
         return self.seen[x]
 
     def nearest(self, start: float, points: Sequence[float]) -> float | None:
+        """A saw-toothed function has roots in clusters, so look back closely from each found."""
+        root = self._walk(start, points)
+        for _ in range(_MOST_RETURNS):
+            if root is None or root == start:
+                break
+            behind = [root + (start - root) * share for share in _STEPS_BACK]
+            nearer = self._walk(behind[0], behind)
+            if nearer is None:
+                break
+            root = nearer
+        if root is None:
+            touching = (x for x, value in self.seen.items() if abs(value) <= TOLERANCE)
+            return min(touching, key=lambda x: abs(x - start), default=None)
+        return root
+
+    def _walk(self, start: float, points: Sequence[float]) -> float | None:
         """Walk outwards through `points`, on both sides at once."""
         below = [start, *sorted((x for x in points if x < start), reverse=True)]
         above = [start, *sorted(x for x in points if x > start)]
@@ -35,9 +53,6 @@ class RootSearch:
                 root = self._at_turn(near, far, beyond[0])
             if root is not None and abs(root - start) < reach:
                 best, reach = root, abs(root - start)
-        if best is None:
-            touching = (x for x, value in self.seen.items() if abs(value) <= TOLERANCE)
-            return min(touching, key=lambda x: abs(x - start), default=None)
         return best
 
     def _between(self, near: float, far: float, halvings: int) -> float | None:

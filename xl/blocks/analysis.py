@@ -1,5 +1,6 @@
 """The Analysis sheet, and the names and lists of values that pricing work takes."""
 
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from engine.errors import Faults, located
@@ -9,9 +10,11 @@ from engine.profit.product import Product
 from xl.blocks.labelled import LabelledRow, labelled_rows, locate
 from xl.reading.cells import Cells, label_key
 from xl.reading.sex import read_sex
+from xl.reading.tables import Table, header_key
 
 ANALYSIS_SHEET = "Analysis"
 DETERMINISTIC, STOCHASTIC = "deterministic", "stochastic"
+_REMARKS = ("note", "remark", "comment", "description", "source", "no", "catatan", "keterangan")
 ANALYSIS_LABELS = (
     *("Product", "Model", "Margins", "Solve for", "Target margin", "Percentile"),
     *("Grid rows", "Row values", "Grid columns", "Column values", "Reserve levels", "Growth rates"),
@@ -24,6 +27,16 @@ def read_analysis(cells: Cells) -> dict[str, LabelledRow]:
     rows = labelled_rows(locate(cells, labels), labels, faults)
     faults.raise_if_any()
     return {row.label: row for row in rows}
+
+
+def refuse_other_columns(
+    table: Table, read: Collection[int | None], expected: Iterable[str]
+) -> None:
+    """A column that is neither read nor plainly a remark may be meant to change the result."""
+    for column, header in table.headers.items():
+        if column not in read and header_key(header).removesuffix("s") not in _REMARKS:
+            cause = f"unknown header '{header}'; expected {', '.join(expected)} or Note"
+            raise table.cells.error(table.header_row, column, cause)
 
 
 def listed(cells: Cells) -> list[Cells]:

@@ -4,6 +4,7 @@ from typing import Any
 
 from engine.errors import Faults, located
 from engine.pricing.checklist import Rule
+from xl.blocks.analysis import refuse_other_columns
 from xl.reading.cells import Cells, label_key
 from xl.reading.tables import find_table
 
@@ -25,10 +26,7 @@ RULE_COLUMNS = {
 def read_rules(cells: Cells) -> list[Rule]:
     table = find_table(cells, {"Rule": (), "Measure": ()})
     columns = {field: table.find_column(header) for header, field in RULE_COLUMNS.items()}
-    for column, header in table.headers.items():
-        if column not in columns.values():
-            cause = f"unknown header '{header}'; expected {', '.join(RULE_COLUMNS)}"
-            raise cells.error(table.header_row, column, cause)
+    refuse_other_columns(table, columns.values(), RULE_COLUMNS)
     unfinished = [row for row in table.notes if cells.rows[row].count(None) < cells.width - 1]
     rules, faults = [], Faults()
     for row in (*table.subheaders, *table.rows, *unfinished):

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from engine.errors import Faults, InputError, located
 from engine.input_table import Kind
 from engine.pricing.shocks import ADD, FALL, MULTIPLY, SET, Shock, is_market, shocked_inputs
+from xl.blocks.analysis import refuse_other_columns
 from xl.reading.cells import Cells, label_key
 from xl.reading.tables import find_table, header_key
 
@@ -106,6 +107,7 @@ def _layout(cells: Cells) -> _Layout:
     notes = [row for row in table.notes if cells.rows[row].count(None) < cells.width - 1]
     rows = [*table.subheaders, *table.rows, *notes]
     how = table.find_column(*_HOW_HEADERS)
+    refuse_other_columns(table, {subject, name, how, *sizes}, SHOCK_HEADERS)
     return _Layout(rows, subject, sizes, how, None if name == subject else name)
 
 

@@ -32,6 +32,7 @@ from xl.functions.arguments import (
 )
 from xl.functions.profit import naming_run_arguments, product_of
 from xl.reading.cells import Cells
+from xl.sheets.sheet import MAX_TEXT
 
 OptionalModel = Annotated[
     Cells | None, "A preset's name, a model block or your own scenarios. Deterministic if omitted."
@@ -230,7 +231,7 @@ def _rows(result: ResultTable) -> Rows:
         rows.append([tables.NOT_DEFINED if _is_nan(c) else c for c in row])
     if result.warnings:
         rows[0].append("Warnings")
-        rows[1].append(" ".join(result.warnings))
+        rows[1].append(" ".join(result.warnings)[:MAX_TEXT])
     return tables.padded(rows)
 
 

@@ -85,9 +85,9 @@ def sensitivity_sheet(
     bars: Rows = [["Tornado", "Worst", "Best"], *([name, min(c), max(c)] for name, c in ordered)]
     feed = add_table(sheet, below, 0, bars, [None, rate])
     series = [table_series(feed, 1, colour=theme.AMBER), table_series(feed, 2, colour=theme.TEAL)]
-    at, axis = sheet.area(CONTENT_ROW, 0), Axis(number_format=theme.ROUGH_PERCENT)
+    at, axis = sheet.area(CONTENT_ROW, 0), Axis(number_format=theme.PERCENT)
     title = "Change in profit margin"
-    sheet.charts.append(Chart("bar", title, at, series, Axis(), axis, 760, _CHART_HEIGHT, gap=20))
+    sheet.charts.append(Chart("bar", title, at, series, axis, Axis(), 760, _CHART_HEIGHT, gap=20))
     return sheet
 
 

@@ -69,3 +69,10 @@ def test_own_rules_and_growth_rates():
     assert call("SPT_CHECKLIST", plain_rows(), rules)[1][1:5:3] == ["NOT MET", 0.015]
     fund = call("SPT_CASHFLOWS", plain_rows(), 0.03)[-1][2]
     assert call("SPT_ILLUSTRATION", plain_rows(), "3%")[-1][5] == pytest.approx(fund)
+
+
+def test_a_column_that_would_be_ignored_is_refused_unless_it_is_a_remark():
+    row = ["A", "Lapse", "add", 0.01, 3]
+    assert len(call("SPT_SENSITIVITY", plain_rows(), [[*HEADER, "Remarks"], row])) == 3
+    with pytest.raises(InputError, match=r"E1.*unknown header 'Year'"):
+        call("SPT_SENSITIVITY", plain_rows(), [[*HEADER, "Year"], row])
