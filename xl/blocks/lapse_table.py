@@ -61,9 +61,14 @@ def read_named_lapses(cell: Cells, book: Book | None) -> list[float]:
         raise cells.error(header_row, years, "a table of lapses has one key, the policy year")
     table = table_under(cells, header_row)
     rates = {index: name for index, name in table.headers.items() if index != years}
-    chosen = [i for i, name in rates.items() if not column or label_key(name) == label_key(column)]
+    if not rates:
+        raise cells.error(header_row, years, "expected a column of lapse rates beside the years")
+    if column:
+        chosen = [index for index, name in rates.items() if label_key(name) == label_key(column)]
+    else:
+        chosen = [index for index, name in rates.items() if label_key(name) == "lapse"] or [*rates]
     if len(chosen) != 1:
-        example = f"{sheet}[{next(iter(rates.values()), 'column')}]"
+        example = f"{sheet}[{next(iter(rates.values()))}]"
         cause = f"name one column, as in {example}. The table has {', '.join(rates.values())}"
         raise cell.error(0, 0, cause)
     return _by_year(table, years, chosen[0])

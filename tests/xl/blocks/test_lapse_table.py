@@ -46,7 +46,7 @@ def test_a_product_names_a_fac_table(tmp_path, name):
     [
         ("table", "1\n!2,POL_YEAR,LAPSE_PC\n*,1,20\n*,3,5.5\n##END##"),
         ("table.fac[b]", "2\n!2,DURATION,A,B\n*,0,0,0.2\n*,1,0,0.2\n*,2,0,0.055\n"),
-        ("table", "Made up\nPolicy year,Lapse\n1,20%\n3,5.5%\n"),
+        ("table", "Made up\nPolicy year,Lapse,Remarks\n1,20%,high\n3,5.5%\n"),
     ],
 )
 def test_a_product_names_its_lapses(tmp_path, name, table):
