@@ -3,7 +3,9 @@
 from engine.scenarios.presets import PRESETS
 from templates.input_sheets import start_sheet
 from templates.model_sheet import model_sheet
+from templates.pricing.analysis import analysis_sheets
 from templates.pricing.history import history_sheet
+from templates.pricing.portfolio import portfolio_sheets
 from templates.pricing.product_sheet import product_sheet
 from templates.pricing.products import made_up_products
 from templates.pricing.settings import calibration_sheet, settings_sheet
@@ -38,13 +40,13 @@ def sheets() -> list[Sheet]:
     front = _front_sheets()
     products = _product_sheets(front, live=True)
     checks = [*validation_sheets(products), *reconciliation_sheets(products)]
-    return [*front, *products, history_sheet(), calibration_sheet(), *checks]
+    return [*front, *products, *_work_sheets(), *checks]
 
 
 def plain_sheets() -> list[Sheet]:
     """Without worksheet functions, for an Excel that has no add-in."""
     front = _front_sheets()
-    return [*front, *_product_sheets(front, live=False), history_sheet(), calibration_sheet()]
+    return [*front, *_product_sheets(front, live=False), *_work_sheets()]
 
 
 def _front_sheets() -> list[Sheet]:
@@ -54,6 +56,10 @@ def _front_sheets() -> list[Sheet]:
         settings_sheet(),
         model_sheet(PRESETS.values(), _MODELS_SOURCE),
     ]
+
+
+def _work_sheets() -> list[Sheet]:
+    return [history_sheet(), calibration_sheet(), *analysis_sheets(), *portfolio_sheets()]
 
 
 def _product_sheets(others: list[Sheet], live: bool) -> list[Sheet]:

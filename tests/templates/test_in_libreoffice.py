@@ -19,6 +19,7 @@ from xl.sheets.sheet import Formula
 
 FIRST = made_up_products()[0][0]
 LIVE_MARGIN = (3, 4)
+HASH = (6, 2)
 
 
 def test_the_workbooks_own_formulas_and_buttons_give_the_engines_numbers(tmp_path, subtests):
@@ -60,7 +61,8 @@ def assert_same(found, entry, where):
 
 def assert_run_button_agrees_with_the_command(office, path):
     assert office.press("Start", "Run").app.alerts == []
-    results = run([read_book(path)], RunOptions()).sheets
+    *results, record = run([read_book(path)], RunOptions()).sheets
+    assert office.rows(record.name)[HASH[0]][HASH[1]] == record.entries()[HASH]
     for sheet in results:
         rows = office.rows(sheet.name)
         for (row, column), entry in sheet.entries().items():

@@ -23,7 +23,8 @@ def run_with(path, **settings):
     for row in rows["Settings"]:
         row[4] = settings.get(row[3], row[4])
     result = run([book_of(rows)], RunOptions(trials=200))
-    return {sheet.name: sheet for sheet in result.sheets}
+    *shown, _record = result.sheets
+    return {sheet.name: sheet for sheet in shown}
 
 
 def test_it_opens_on_synthetic_data_and_every_result_says_so(path):

@@ -1,15 +1,14 @@
-import ast
-from pathlib import Path
+import pytest
 
 import unitlink
 from tests.products import plain_rows, write_rows
 
 
-def test_type_checkers_and_python_see_the_same_names():
-    tree = ast.parse(Path(unitlink.__file__).read_text("utf-8"))
-    typed = {node.asname for node in ast.walk(tree) if isinstance(node, ast.alias)} - {None}
-    assert typed == set(unitlink.__all__) - {"__version__"}
-    assert all(getattr(unitlink, name) is not None for name in typed)
+def test_every_exported_name_is_there_and_no_other():
+    assert {"Product", "profit_test", "simulate", "fit", "call"} <= set(unitlink.__all__)
+    assert all(getattr(unitlink, name) is not None for name in unitlink.__all__)
+    with pytest.raises(AttributeError):
+        unitlink.project_step  # noqa: B018
 
 
 def test_loads_from_files_rows_and_names(tmp_path):

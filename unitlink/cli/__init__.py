@@ -8,7 +8,7 @@ import typer
 
 from engine import __version__
 from engine.errors import InputError
-from unitlink.cli import excel, functions, run, workbooks
+from unitlink.cli import excel, functions, records, run, workbooks
 
 app = typer.Typer(
     add_completion=False,
@@ -20,6 +20,8 @@ app = typer.Typer(
 app.command()(workbooks.demo)
 app.command()(workbooks.new)
 app.command()(run.run)
+app.command()(records.verify)
+app.command()(records.diff)
 # A negative number is an argument, not an option.
 app.command(context_settings={"ignore_unknown_options": True})(functions.call)
 app.command()(functions.functions)

@@ -24,9 +24,24 @@ def run(
         ),
     ] = False,
     reconcile: Annotated[
-        bool, typer.Option("--reconcile", help="Write the profit test as live Excel formulas.")
+        bool,
+        typer.Option("--reconcile", help="Compare with another system's projection."),
     ] = False,
-    sheet: Annotated[str | None, typer.Option(help="Only the product on this sheet.")] = None,
+    analyse: Annotated[
+        bool, typer.Option("--analyse", help="Solve, stress, reserve and illustrate one product.")
+    ] = False,
+    portfolio: Annotated[
+        bool, typer.Option("--portfolio", help="Run the model points; implied by a file of them.")
+    ] = False,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run the portfolio on this Dask cluster.")
+    ] = None,
+    sheet: Annotated[
+        str | None, typer.Option(help="Only the product, or the market system, on this sheet.")
+    ] = None,
+    trials_csv: Annotated[
+        bool, typer.Option("--trials-csv", help="Also write every trial's NPV and margin as CSV.")
+    ] = False,
     overwrite: Overwrite = False,
     decimal: Decimal = None,
     dates: Dates = None,
@@ -37,12 +52,19 @@ def run(
     from unitlink.cli.console import compile_notice, print_result, progress_bar
     from xl.reading.options import reading_options
     from xl.runs.files import run_files
-    from xl.runs.job import RunOptions
+    from xl.runs.job import TRIALS_TABLE, RunOptions
 
-    if fit and reconcile:
-        raise InputError("give --fit or --reconcile, not both")
-    options = RunOptions("reconcile" if reconcile else "run", trials, seed, sheet, fit)
+    asked = {"reconcile": reconcile, "analyse": analyse, "portfolio": portfolio or bool(scheduler)}
+    actions = [action for action, is_asked in asked.items() if is_asked]
+    if len(actions) > 1 or (fit and reconcile):
+        flags = [f"--{name}" for name in (*actions, *["fit"] * fit)]
+        raise InputError(f"{' and '.join(flags)} do not go together")
+    action = actions[0] if actions else "run"
+    options = RunOptions(action, trials, seed, sheet, fit, scheduler, trials_csv)
     with reading_options(decimal, dates, encoding), compile_notice(), progress_bar() as progress:
         result, written = run_files(files, output, options, overwrite, progress)
     print_result(result)
-    print(f"Results: {written}")
+    if trials_csv and TRIALS_TABLE not in result.tables:
+        print("* No trials were exported: only a pricing run or a portfolio has them.")
+    for path in written:
+        print(f"Results: {path}")

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from engine.errors import InputError
-from engine.scenarios.parameter_risk import LABEL as COVARIANCE
-from engine.scenarios.parameter_risk import MEANS, Covariance
+from engine.scenarios.parameter_risk import LABEL as COVARIANCE, MEANS, Covariance
 from xl.blocks.labelled import LabelledRow
 from xl.catalogue import Rows
 from xl.reading.cells import label_key

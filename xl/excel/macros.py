@@ -1,7 +1,8 @@
 """What the buttons do. xlwings' `RunPython` and PyXLL both arrive here."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from engine.errors import Fault, InputError
@@ -11,8 +12,10 @@ from xl.excel.press import Press
 from xl.excel.product_buttons import add_product, show_figures
 from xl.excel.self_test import self_test
 from xl.results.stamp import CONTENT_ROW, result_sheet
+from xl.runs.files import side_file, unused_path, write_table
 from xl.runs.job import RunOptions
-from xl.runs.run import prepare
+from xl.runs.run import prepare, run_with_record
+from xl.saving import saving
 from xl.sheets.layout import add_table
 from xl.sheets.theme import Style
 
@@ -50,13 +53,26 @@ def _run(press: Press, options: RunOptions) -> None:
     except InputError as error:
         _list_faults(press, error.faults)
         return
-    result = job.run(press.stamp, press.progress("running"))
+    result = run_with_record(job, [press.book], options, press.stamp, press.progress("running"))
+    beside = [_save_table(press, name, rows) for name, rows in result.tables.items()]
     press.write(result.sheets, options.action)
+    *shown, _record = result.sheets
     written = " ".join(
-        entry for sheet in result.sheets for entry in sheet.entries().values() if type(entry) is str
+        entry for sheet in shown for entry in sheet.entries().values() if type(entry) is str
     )
-    if unseen := [warning for warning in result.warnings if warning not in written]:
+    if unseen := beside + [warning for warning in result.warnings if warning not in written]:
         press.tell(unseen)
+
+
+def _save_table(press: Press, name: str, rows: Iterable[Sequence[object]]) -> str:
+    """Write a table too long for a sheet beside the workbook, and say what became of it."""
+    workbook = Path(press.workbook.fullname)
+    if not workbook.is_file():
+        return f"The table of {name} needs a CSV file: save the workbook on a disk and run again."
+    path = unused_path(side_file(workbook, name))
+    with saving(path) as temporary:
+        write_table(temporary, rows)
+    return f"The table of {name} is too long for a sheet, and is in {path}."
 
 
 def _check(press: Press) -> None:

@@ -11,11 +11,10 @@ from itertools import groupby
 from typing import Any
 
 from xl.blocks.labelled import END_MARK, START_MARK
-from xl.blocks.reconciliation import MAPPING_SHEET, PROJECTION_SHEET
 from xl.excel.live_book import LiveBook
 from xl.reading.values import ErrorCell
 from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
-from xl.runs.book import START_SHEET, is_passed_over
+from xl.runs.book import START_SHEET
 from xl.sheets.area import Area, quoted
 from xl.sheets.sheet import MAX_COLUMNS, MAX_ROWS, Formula, Sheet
 
@@ -38,7 +37,7 @@ def watch_sheet(book: LiveBook, action: str, stamp: Stamp, results: Sequence[She
     sheet.hidden = True
     row = _FIRST_CHECK_ROW
     for name, rows in book.stored.items():
-        if _may_matter(book, name, action):
+        if book.was_read(name) and name != START_SHEET:
             row = _watch(sheet, row, name, rows)
     run = f"run {secrets.token_hex(6)}"
     checks = sheet.area(_FIRST_CHECK_ROW, 0, max(row - _FIRST_CHECK_ROW, 1)).address
@@ -72,13 +71,6 @@ def count_sheets(workbook: Any, watch: Sheet, added: int) -> None:
             then = page.range(_SHEETS_THEN)
             if isinstance(then.value, float):
                 then.value += added
-
-
-def _may_matter(book: LiveBook, name: str, action: str) -> bool:
-    """A run looks at every sheet. Those that only check the engine cannot change its results."""
-    reconciling = () if action == "reconcile" else (MAPPING_SHEET, PROJECTION_SHEET)
-    is_check = name.startswith(("Validation", "Self-test", *reconciling))
-    return name != START_SHEET and not (is_check and is_passed_over(book.sheet(name)))
 
 
 def _watch(sheet: Sheet, row: int, name: str, rows: Rows) -> int:

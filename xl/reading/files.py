@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from copy import copy
 from pathlib import Path
 
 from engine.errors import Fault, InputError, located, suggestion
@@ -33,6 +34,7 @@ class Book:
         self.sheet_names = tuple(sheet_names)
         self._load = load
         self._loaded: dict[str, Cells] = {}
+        self._inputs: set[str | None] = set()
 
     def find(self, name: str) -> str | None:
         """The book's own spelling of a sheet's name, or None if it has no such sheet."""
@@ -42,6 +44,13 @@ class Book:
         return next((sheet for sheet in self.sheet_names if label_key(sheet) == key), None)
 
     def sheet(self, name: str) -> Cells:
+        """A sheet that is an input of the run, and so goes into its record."""
+        cells = self.peek(name)
+        self._inputs.add(self.find(name))
+        return cells
+
+    def peek(self, name: str) -> Cells:
+        """A sheet, only to see what it is."""
         found = self.find(name)
         if found is None:
             listed = ", ".join(f"'{sheet}'" for sheet in self.sheet_names)
@@ -52,10 +61,26 @@ class Book:
             self._loaded[found].notation.other_sheets = self._notations
         return self._loaded[found]
 
+    def was_read(self, name: str) -> bool:
+        return name in self._inputs
+
+    def without(self, *names: str) -> "Book":
+        """The same book with some sheets out of sight."""
+        rest, hidden = copy(self), [self.find(name) for name in names]
+        rest.sheet_names = tuple(name for name in self.sheet_names if name not in hidden)
+        return rest
+
     def _notations(self) -> Iterator[Notation]:
         for name in self.sheet_names:
             with suppress(InputError):
-                yield self.sheet(name).notation
+                yield self.peek(name).notation
+
+
+def joined(books: Sequence[Book]) -> Book:
+    """All the files' sheets, so that a product may name a mortality table in another file."""
+    owners = {name: book for book in reversed(books) for name in book.sheet_names}
+    name = ", ".join(book.name for book in books)
+    return Book(name, list(owners), lambda sheet: owners[sheet].sheet(sheet))
 
 
 def sheet_source(book_name: str, sheet_name: str) -> str:

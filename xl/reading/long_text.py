@@ -1,6 +1,7 @@
 """Delimited text too long to hold as cells, read a piece at a time."""
 
 import csv
+import hashlib
 import io
 import re
 from collections.abc import Iterator
@@ -26,6 +27,9 @@ class LongText:
         self.source = source
         self._delimiter, self._text = delimited(text)
         self._needs_cleaning = "#" in text or not text.isascii()
+
+    def digest(self) -> str:
+        return hashlib.sha256(self._text.encode()).hexdigest()
 
     @cached_property
     def head(self) -> Cells:

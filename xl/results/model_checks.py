@@ -17,7 +17,9 @@ def difference_sheet(study: Study, stamp: Stamp) -> Sheet:
         "Trials are paired. Beyond noise means more than 1.96 standard errors of simulation; it "
         "says nothing of parameter risk."
     )
-    sheet = result_sheet("Differences", "Differences between the models' margins", note, stamp)
+    sheet = result_sheet(
+        "Model differences", "Differences between the models' margins", note, stamp
+    )
     headers = model_headers(study)
     rows = difference_table(study, headers)
     formats = [

@@ -48,8 +48,9 @@ def result_sheet(name: str, title: str, note: str, stamp: Stamp) -> Sheet:
 
 def is_result_sheet(cells: Cells) -> bool:
     """Whether a run wrote this sheet, even if rows or columns were inserted since."""
-    return any(
-        isinstance(cell, str) and _STAMP.match(cell)
-        for row in cells.rows[:_ROWS_SEARCHED]
-        for cell in row
-    )
+    return stamp_on(cells) is not None
+
+
+def stamp_on(cells: Cells) -> str | None:
+    texts = (cell for row in cells.rows[:_ROWS_SEARCHED] for cell in row if isinstance(cell, str))
+    return next(filter(_STAMP.match, texts), None)

@@ -37,7 +37,7 @@ from xl.runs.job import Headline, Progress, RunOptions, RunResult
 from xl.runs.pricing_inputs import read_pricing_inputs
 
 DEFAULT_INPUT, DEFAULT_TARGET = "Management charge", 0.1
-_OWN_SHEETS = {label_key(name) for name in (ANALYSIS_SHEET, SHOCKS_SHEET, RULES_SHEET)}
+_OWN_SHEETS = (ANALYSIS_SHEET, SHOCKS_SHEET, RULES_SHEET)
 
 
 @dataclass
@@ -93,17 +93,13 @@ class AnalysisJob:
         rows = [list(row[:3]) for row in (shocked.columns, *shocked.rows)]
         progress(1)
         warnings = tuple(dict.fromkeys([*said, *self.notes]))
-        return RunResult(sheets, Headline(title, rows, [".2%"]), warnings)
+        return RunResult(sheets, Headline(title, rows, [".2%"]), warnings, self.seed)
 
 
 def prepare(books: Sequence[Book], options: RunOptions) -> AnalysisJob:
     """What the sheets Analysis, Shocks and Rules leave out, or their absence, takes its default."""
     chosen = read_analysis(cells) if (cells := _sheet(books, ANALYSIS_SHEET)) else {}
-    others = [
-        Book(book.name, names, book.sheet)
-        for book in books
-        if (names := [name for name in book.sheet_names if label_key(name) not in _OWN_SHEETS])
-    ]
+    others = [rest for book in books if (rest := book.without(*_OWN_SHEETS)).sheet_names]
     inputs = read_pricing_inputs(others or books, replace(options, action="run"))
     product = _named(inputs.products, None if options.sheet else chosen.get("Product"))
     model = _named(inputs.models, chosen.get("Model"))

@@ -9,6 +9,17 @@ START_SHEET = "Start"
 NOT_PRICED = "Run passes over this sheet."
 _TOP_ROWS = 10
 
+# A template's sheets of formulas and set-up. They hold no input, and some are slow to read.
+_VALIDATION_SHEETS = {"Validation", "Validation years", "Validation steps", "Validation lookups"}
+_SET_UP_SHEETS = {"Self-test", "xlwings.conf"}
+
+
+def input_sheet_names(book: Book) -> list[str]:
+    """A lone sheet called Validation is the user's own."""
+    is_ours = _VALIDATION_SHEETS.issubset(book.sheet_names)
+    skipped = _SET_UP_SHEETS | (_VALIDATION_SHEETS if is_ours else set())
+    return [name for name in book.sheet_names if name not in skipped]
+
 
 def is_passed_over(cells: Cells) -> bool:
     return any(

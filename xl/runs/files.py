@@ -1,14 +1,17 @@
 """A run from files to a new results workbook."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
 from engine.errors import Fault, InputError
-from xl.reading.files import read_book
+from xl.reading.files import Book, read_book
 from xl.runs.job import Progress, RunOptions, RunResult
+from xl.runs.portfolio import is_model_point_file
 from xl.runs.run import run
-from xl.saving import check_target, saving
+from xl.saving import check_target, saving, write_csv
 from xl.sheets.writer import write_workbook
 
 
@@ -18,24 +21,54 @@ def unused_path(path: Path) -> Path:
     return next(candidate for candidate in candidates if not candidate.exists())
 
 
+def side_file(results: Path, table: str) -> Path:
+    """Where a table too long for the results workbook lies."""
+    return results.with_name(f"{results.stem}-{table}.csv")
+
+
+def write_table(path: Path, rows: Iterable[Sequence[object]]) -> None:
+    # Without the byte-order mark, Excel garbles accents.
+    with path.open("w", encoding="utf-8-sig", newline="") as stream:
+        write_csv(rows, stream)
+
+
 def run_files(
     files: Sequence[Path],
     output: Path | None,
     options: RunOptions,
     overwrite: bool = False,
     progress: Progress = lambda _: None,
-) -> tuple[RunResult, Path]:
-    """Run the files and write the results; by default under a new name beside the first file."""
+) -> tuple[RunResult, list[Path]]:
+    """Run the files, and return the results with the paths written, the workbook's first.
+
+    By default the results get a new name beside the first file.
+    """
     books = [read_book(file) for file in files]
     if output is None:
         output = files[0].with_name(f"{files[0].stem}-results.xlsx")
         output = output if overwrite else unused_path(output)
-    if output.exists() and any(output.samefile(file) for file in files):
-        raise InputError(Fault("this is an input, which a run never changes", where=str(output)))
+    _refuse_input(output, files)
     if output.suffix.lower() != ".xlsx":
         raise InputError(Fault("the results' file name must end in .xlsx", where=str(output)))
     check_target(output, overwrite)
-    result = run(books, options, progress)
-    with saving(output, overwrite) as temporary:
-        write_workbook(temporary, result.sheets)
-    return result, output
+    result = run(books, _with_action_for(books, options), progress)
+    tables = {side_file(output, name): rows for name, rows in result.tables.items()}
+    # Nothing takes its name until everything is written.
+    with ExitStack() as stack:
+        for path, rows in tables.items():
+            _refuse_input(path, files)
+            write_table(stack.enter_context(saving(path, overwrite)), rows)
+        write_workbook(stack.enter_context(saving(output, overwrite)), result.sheets)
+    return result, [output, *tables]
+
+
+def _refuse_input(output: Path, files: Sequence[Path]) -> None:
+    if output.exists() and any(output.samefile(file) for file in files):
+        raise InputError(Fault("this is an input, which a run never changes", where=str(output)))
+
+
+def _with_action_for(books: Sequence[Book], options: RunOptions) -> RunOptions:
+    """A file of model points, or a scheduler, can only mean a portfolio."""
+    if options.action == "run" and (options.scheduler or any(map(is_model_point_file, books))):
+        return replace(options, action="portfolio")
+    return options

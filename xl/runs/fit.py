@@ -34,7 +34,8 @@ class FitJob:
         title = f"Models fitted to {fitted.basis}"
         headline = Headline(title, [row[:_SHOWN_COLUMNS] for row in rows], _FORMATS)
         notes = (text for texts in fit_notes(fitted, checks) for text in texts)
-        return RunResult(fit_sheets(fitted, checks, stamp), headline, (*fitted.warnings, *notes))
+        warnings = (*fitted.warnings, *notes)
+        return RunResult(fit_sheets(fitted, checks, stamp), headline, warnings, seed)
 
 
 def prepare(books: Sequence[Book], options: RunOptions) -> FitJob:

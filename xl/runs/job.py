@@ -1,7 +1,7 @@
 """What every kind of run takes and gives."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from xl.catalogue import Rows
@@ -11,12 +11,15 @@ from xl.sheets.sheet import Sheet
 # Hears the share of the work done, from 0 to 1.
 Progress = Callable[[float], None]
 
+TRIALS_TABLE = "trials"
+
 
 @dataclass(frozen=True)
 class RunOptions:
     """Choices made outside the workbook, which override it.
 
-    `sheet` picks one product. `fit` prices on models fitted to the history.
+    `sheet` picks one product or system. `fit` prices on models fitted to the history. Run records
+    store these fields by name.
     """
 
     action: str = "run"
@@ -24,6 +27,8 @@ class RunOptions:
     seed: int | None = None
     sheet: str | None = None
     fit: bool = False
+    scheduler: str | None = None
+    trials_csv: bool = False
 
 
 @dataclass(frozen=True)
@@ -37,9 +42,13 @@ class Headline:
 
 @dataclass(frozen=True)
 class RunResult:
+    """`seed` is that of the trials, if any. `tables`, too long for a sheet, become CSV files."""
+
     sheets: list[Sheet]
     headline: Headline
     warnings: tuple[str, ...] = ()
+    seed: int | None = None
+    tables: Mapping[str, Iterable[Sequence[object]]] = field(default_factory=dict)
 
 
 class Job(Protocol):

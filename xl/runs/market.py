@@ -59,6 +59,7 @@ class MarketJob:
             market_sheets(name, self.model, self.forecasts, run, basis, stamp),
             Headline(title, event_table(run), ["", ",.0f", ",.0f", ".1%"]),
             run.warnings,
+            run.seed,
         )
 
 

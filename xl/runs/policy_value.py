@@ -17,7 +17,7 @@ from xl.reading.cells import Cells, label_key
 from xl.reading.files import Book
 from xl.results.policy_value import fund_warnings, policy_value_sheets, value_table
 from xl.results.stamp import Stamp, is_result_sheet
-from xl.runs.book import is_passed_over
+from xl.runs.book import input_sheet_names, is_passed_over
 from xl.runs.job import Headline, Progress, RunOptions, RunResult
 
 PRODUCT_SHEET = "Product"
@@ -55,6 +55,7 @@ class PolicyValueJob:
             policy_value_sheets(values, options, stamp, self.notes),
             Headline(title, value_table(values), [",.2f"]),
             (*fund_warnings(values, options), *self.notes),
+            seed,
         )
 
 
@@ -111,7 +112,8 @@ def _at_terms(product: Product, term_cells: dict[int, str]) -> list[Product]:
 
 
 def _unread_products(book: Book, read: str) -> list[str]:
-    others = (book.sheet(name) for name in book.sheet_names if label_key(name) != label_key(read))
+    names = (name for name in input_sheet_names(book) if label_key(name) != label_key(read))
+    others = map(book.peek, names)
     return [
         f"{cells.source} was not valued: the run takes one product, from the sheet {read}."
         for cells in others

@@ -1,10 +1,11 @@
 """The portfolio run: every model point, deterministically and under every model."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from engine.errors import Fault, InputError
 from engine.portfolio.points import ModelPoints
+from engine.portfolio.results import Portfolio
 from engine.portfolio.run import planned_runs, run_portfolio
 from engine.scenarios.source import ScenarioSource
 from xl.blocks.model_points import POINTS_SHEET, read_model_points
@@ -17,19 +18,11 @@ from xl.blocks.point_mapping import (
 )
 from xl.blocks.point_rows import PointSource, head_of, looks_like_model_points
 from xl.blocks.product import looks_like_product
-from xl.reading.cells import Cells
-from xl.reading.files import Book
+from xl.reading.files import Book, joined
 from xl.results.portfolio import headline_table, portfolio_sheets, side_tables
 from xl.results.stamp import Stamp
-from xl.runs.job import Headline, Job, Progress, RunOptions, RunResult
+from xl.runs.job import TRIALS_TABLE, Headline, Job, Progress, RunOptions, RunResult
 from xl.runs.pricing_inputs import read_pricing_inputs
-
-
-@dataclass(frozen=True)
-class PortfolioResult(RunResult):
-    """`tables` are too long for a sheet, and go to CSV files beside the workbook."""
-
-    tables: dict[str, Iterable[list]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -38,9 +31,10 @@ class PortfolioJob:
     models: Sequence[ScenarioSource]
     trials: int | None
     seed: int
-    scheduler: str | None = None
+    scheduler: str | None
+    exports_trials: bool
 
-    def run(self, stamp: Stamp, progress: Progress) -> PortfolioResult:
+    def run(self, stamp: Stamp, progress: Progress) -> RunResult:
         result = run_portfolio(
             self.points, self.models, self.trials, self.seed, self.scheduler, progress
         )
@@ -48,7 +42,17 @@ class PortfolioJob:
         title += ", and the mean of the trials" if self.models else ""
         headline = Headline(title, headline_table(result), [",.0f"] * 4 + [".2%"])
         sheets = portfolio_sheets(result, stamp)
-        return PortfolioResult(sheets, headline, result.warnings, tables=side_tables(result))
+        tables: dict[str, Iterable[Sequence[object]]] = {**side_tables(result)}
+        if self.exports_trials and self.models:
+            tables[TRIALS_TABLE] = _trial_rows(result)
+        return RunResult(sheets, headline, result.warnings, self.seed, tables)
+
+
+def _trial_rows(result: Portfolio) -> Iterator[Sequence[object]]:
+    yield "Model", "Trial", "NPV", "PM"
+    for run in result.simulations:
+        for index, (npv, margin) in enumerate(zip(run.trial_npvs, run.trial_margins, strict=True)):
+            yield run.model_name, index + 1, float(npv), float(margin)
 
 
 def is_model_point_file(book: Book, mapping: ColumnMapping | None = None) -> bool:
@@ -61,19 +65,20 @@ def is_model_point_file(book: Book, mapping: ColumnMapping | None = None) -> boo
     )
 
 
-def prepare(books: Sequence[Book], options: RunOptions, scheduler: str | None = None) -> Job:
+def prepare(books: Sequence[Book], options: RunOptions) -> Job:
     """With 0 trials the run is deterministic only."""
     found = _find_portfolio(books)
     is_deterministic = options.trials == 0
     trials = None if is_deterministic else options.trials
     inputs = read_pricing_inputs(found.other_books, replace(options, trials=trials))
-    owners = {name: book for book in reversed(found.other_books) for name in book.sheet_names}
-    tables = Book(books[0].name, list(owners), lambda name: owners[name].sheet(name))
+    tables = joined(found.other_books)
     points = read_model_points(found.sources, inputs.products, found.mapping, tables)
     points = replace(points, notes=(*points.notes, *found.notes, *inputs.notes))
     models, settings = [] if is_deterministic else inputs.models, inputs.settings
     planned_runs(points, models, settings.trials, settings.seed)
-    return PortfolioJob(points, models, settings.trials, settings.seed, scheduler)
+    return PortfolioJob(
+        points, models, settings.trials, settings.seed, options.scheduler, options.trials_csv
+    )
 
 
 @dataclass
@@ -101,7 +106,7 @@ def _find_portfolio(books: Sequence[Book]) -> _Found:
         if is_model_point_file(book, found.mapping) or (book in files and book.find(POINTS_SHEET)):
             found.sources.append(_only_sheet(book))
         elif book not in mappings:
-            found.other_books.append(_without_portfolio(book))
+            found.other_books.append(book.without(POINTS_SHEET, MAPPING_SHEET))
     if found.sources:
         found.notes += [
             f"{cells.source} was not run: a file took its place." for cells in on_sheets
@@ -121,14 +126,3 @@ def _find_portfolio(books: Sequence[Book]) -> _Found:
 
 def _only_sheet(book: Book) -> PointSource:
     return book.long_text or book.sheet(book.sheet_names[0])
-
-
-def _without_portfolio(book: Book) -> Book:
-    own = book.find(POINTS_SHEET), book.find(MAPPING_SHEET)
-    if not any(own):
-        return book
-    return Book(
-        book.name,
-        book.sheet_names,
-        lambda name: Cells([], name) if name in own else book.sheet(name),
-    )

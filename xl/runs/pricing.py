@@ -1,10 +1,10 @@
 """The pricing run: every product under every model."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from engine.errors import Faults
-from engine.profit.stochastic import checked_trials
+from engine.profit.stochastic import checked_trials, simulate
 from engine.profit.study import Study, study
 from engine.scenarios.calibration import (
     DEFAULT_YEARS,
@@ -15,7 +15,7 @@ from engine.scenarios.calibration import (
 from xl.reading.files import Book
 from xl.results.pricing import study_sheets
 from xl.results.stamp import Stamp
-from xl.runs.job import Headline, Job, Progress, RunOptions, RunResult
+from xl.runs.job import TRIALS_TABLE, Headline, Job, Progress, RunOptions, RunResult
 from xl.runs.pricing_inputs import PricingInputs, has_product, read_pricing_inputs
 from xl.tables import margin_table, percent
 
@@ -25,6 +25,7 @@ _CHECKED_TRIALS = 20_000
 @dataclass(frozen=True)
 class PricingJob:
     inputs: PricingInputs
+    exports_trials: bool = False
 
     def run(self, stamp: Stamp, progress: Progress) -> RunResult:
         inputs, settings = self.inputs, self.inputs.settings
@@ -41,7 +42,9 @@ class PricingJob:
             notes += inputs.fitted.warnings
             notes += [f"{f.model.name}: {text}" for f in inputs.fitted.fits for text in f.notes]
         sheets = study_sheets(result, stamp, notes, basis, self._checks(result))
-        return RunResult(sheets + fit_sheets, headline, (*result.warnings, *notes))
+        tables = {TRIALS_TABLE: _trial_rows(result)} if self.exports_trials else {}
+        warnings = (*result.warnings, *notes)
+        return RunResult(sheets + fit_sheets, headline, warnings, result.seed, tables)
 
     def _checks(self, result: Study) -> list[ScenarioCheck]:
         years = min(DEFAULT_YEARS, *map(years_available, result.models))
@@ -64,6 +67,17 @@ class PricingJob:
         return " ".join(said)
 
 
+def _trial_rows(result: Study) -> Iterator[Sequence[object]]:
+    """A study keeps only summaries, so each product's trials are run again as they are written."""
+    yield "Product", "Model", "Trial", "NPV", "PM"
+    for product, summaries in zip(result.products, result.simulations, strict=True):
+        for model, summary in zip(result.models, summaries, strict=True):
+            run = simulate(product, model, summary.trials, result.seed)
+            for index in range(run.trials):
+                npv, margin = run.trial_npvs[index], run.trial_margins[index]
+                yield product.name, model.name, index + 1, float(npv), float(margin)
+
+
 def prepare(books: Sequence[Book], options: RunOptions) -> Job:
     if options.fit and not has_product(books):
         from xl.runs import fit
@@ -75,4 +89,4 @@ def prepare(books: Sequence[Book], options: RunOptions) -> Job:
         with faults.gather():
             checked_trials(inputs.products, model, inputs.settings.trials, inputs.settings.seed)
     Faults(dict.fromkeys(faults)).raise_if_any()
-    return PricingJob(inputs)
+    return PricingJob(inputs, options.trials_csv)

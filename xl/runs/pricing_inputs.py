@@ -27,9 +27,9 @@ from xl.blocks.settings import (
     read_settings,
 )
 from xl.reading.cells import Cells, label_key
-from xl.reading.files import Book
+from xl.reading.files import Book, joined
 from xl.results.stamp import is_result_sheet
-from xl.runs.book import START_SHEET, is_passed_over
+from xl.runs.book import START_SHEET, input_sheet_names, is_passed_over
 from xl.runs.job import RunOptions
 
 if TYPE_CHECKING:
@@ -56,9 +56,9 @@ class PricingInputs:
 
 def read_pricing_inputs(books: Sequence[Book], options: RunOptions) -> PricingInputs:
     inputs, faults = PricingInputs(), Faults()
-    every_sheet = _joined(books)
+    every_sheet = joined(books)
     for book in books:
-        for name in book.sheet_names:
+        for name in input_sheet_names(book):
             with faults.gather():
                 _read_sheet(inputs, book, name, every_sheet if len(books) > 1 else book, options)
     faults.raise_if_any()
@@ -88,7 +88,7 @@ def read_fit_inputs(books: Sequence[Book], options: RunOptions) -> PricingInputs
     """Only what a fit needs, so that a fault in a product does not stop it."""
     inputs, faults = PricingInputs(), Faults()
     for book in books:
-        for name in book.sheet_names:
+        for name in input_sheet_names(book):
             with faults.gather():
                 _read_shared_sheet(inputs, book, name)
     faults.raise_if_any()
@@ -98,7 +98,9 @@ def read_fit_inputs(books: Sequence[Book], options: RunOptions) -> PricingInputs
 
 
 def has_product(books: Sequence[Book]) -> bool:
-    return any(looks_like_product(book.sheet(name)) for book in books for name in book.sheet_names)
+    return any(
+        looks_like_product(book.peek(name)) for book in books for name in input_sheet_names(book)
+    )
 
 
 def _override_settings(inputs: PricingInputs, options: RunOptions) -> None:
@@ -118,13 +120,14 @@ def _fit(inputs: PricingInputs, books: Sequence[Book]) -> "FittedModels":
 
 def _read_shared_sheet(inputs: PricingInputs, book: Book, name: str) -> bool:
     """Take the sheet if it holds settings, calibration points or a history."""
-    cells, key = book.sheet(name), label_key(name)
+    cells, key = book.peek(name), label_key(name)
     is_alone = len(book.sheet_names) == 1
     is_named = key in map(label_key, (SETTINGS_SHEET, CALIBRATION_SHEET, HISTORY_SHEET))
     if cells.is_blank or not (is_named or is_alone):
         return False
     if is_result_sheet(cells) or looks_like_product(cells):
         return False
+    cells = book.sheet(name)
     if key == label_key(SETTINGS_SHEET):
         inputs.settings = replace(inputs.settings, **read_settings(cells, PRICING_INPUTS))
     elif key == label_key(CALIBRATION_SHEET) or looks_like_calibration(cells):
@@ -139,11 +142,12 @@ def _read_shared_sheet(inputs: PricingInputs, book: Book, name: str) -> bool:
 def _read_sheet(
     inputs: PricingInputs, book: Book, name: str, tables: Book, options: RunOptions
 ) -> None:
-    cells, key = book.sheet(name), label_key(name)
+    cells, key = book.peek(name), label_key(name)
     if _read_shared_sheet(inputs, book, name):
         return
     if cells.is_blank or is_result_sheet(cells) or is_passed_over(cells):
         return
+    cells = book.sheet(name)
     if looks_like_product(cells):
         if options.sheet in (None, name):
             inputs.products += read_products(cells, book=tables, name=name)
@@ -164,10 +168,3 @@ def _looks_like_models(cells: Cells) -> bool:
     first = cells.trimmed().rows[0][0]
     is_list = isinstance(first, str) and is_preset(first)
     return is_list or (label_column(cells, ["model"])[1] > 0 and label_column(cells, ["mu"])[1] > 0)
-
-
-def _joined(books: Sequence[Book]) -> Book:
-    """All the files' sheets, so that a product may name a mortality table in another file."""
-    owners = {name: book for book in reversed(books) for name in book.sheet_names}
-    name = ", ".join(book.name for book in books)
-    return Book(name, list(owners), lambda sheet: owners[sheet].sheet(sheet))

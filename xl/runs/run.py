@@ -2,6 +2,7 @@
 
 import importlib
 from collections.abc import Sequence
+from dataclasses import replace
 
 from engine.errors import Fault, InputError
 from xl.reading.files import Book
@@ -20,6 +21,8 @@ RUNS = {
 ACTIONS = {
     "fit": "xl.runs.fit",
     "reconcile": "xl.runs.reconcile",
+    "analyse": "xl.runs.analysis",
+    "portfolio": "xl.runs.portfolio",
 }
 
 
@@ -41,5 +44,17 @@ def prepare(books: Sequence[Book], options: RunOptions) -> Job:
 def run(
     books: Sequence[Book], options: RunOptions, progress: Progress = lambda _: None
 ) -> RunResult:
-    job = prepare(books, options)
-    return job.run(Stamp(", ".join(book.name for book in books)), progress)
+    stamp = Stamp(", ".join(book.name for book in books))
+    return run_with_record(prepare(books, options), books, options, stamp, progress)
+
+
+def run_with_record(
+    job: Job, books: Sequence[Book], options: RunOptions, stamp: Stamp, progress: Progress
+) -> RunResult:
+    """Run the job that `prepare` made of these books. The last sheet is the run's record."""
+    from xl.records.record import record_of
+    from xl.records.sheet import record_sheet
+
+    result = job.run(stamp, progress)
+    record = record_sheet(record_of(books, options, stamp, result), stamp)
+    return replace(result, sheets=[*result.sheets, record])

@@ -5,8 +5,7 @@ from types import SimpleNamespace
 from unittest import mock
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import unitlink
 from templates.pricing.product_sheet import product_sheet

@@ -1,0 +1,95 @@
+"""What changed between the runs behind two results."""
+
+from collections.abc import Iterator, Sequence
+from difflib import SequenceMatcher
+from itertools import zip_longest
+from pathlib import Path
+
+from engine.errors import InputError
+from xl.blocks.product import looks_like_product
+from xl.records.inputs import StoredSheet
+from xl.records.margin_changes import Change, margin_changes
+from xl.records.record import RunRecord
+from xl.records.stored_results import open_results
+from xl.results.stamp import Stamp
+from xl.runs.job import Headline, Job
+from xl.runs.pricing import PricingJob
+from xl.runs.run import prepare
+
+
+def diff(before: Path | str, after: Path | str, inputs: Sequence[Path | str] = ()) -> list[Change]:
+    """The inputs that differ between two results workbooks, and what they did.
+
+    Between pricing runs, each change comes with its own effect on the margins. Between other
+    runs, the changed rows are followed by the headline figures that moved.
+    """
+    stored = [open_results(Path(path), [Path(f) for f in inputs]) for path in (before, after)]
+    by_action = [{record.action: record for record in each.records} for each in stored]
+    action = next((action for action in by_action[0] if action in by_action[1]), None)
+    if action is None:
+        raise InputError("these are results of different kinds of run, which cannot be compared")
+    old, new = (records[action] for records in by_action)
+    changes = [
+        Change("Versions", name, version, new.versions.get(name, ""))
+        for name, version in old.versions.items()
+        if version != new.versions.get(name)
+    ]
+    if old.input_hash == new.input_hash:
+        return changes
+    jobs: list[Job] = []
+    for results, record in zip(stored, (old, new), strict=True):
+        with record.restored(results.large_inputs(record)) as (books, options):
+            jobs.append(prepare(books, options))
+    first, second = jobs
+    if isinstance(first, PricingJob) and isinstance(second, PricingJob):
+        effects = margin_changes(first.inputs, second.inputs)
+        return [*effects, *_row_changes(old, new, explained=effects), *changes]
+    options_changed = [
+        Change("Options", name, str(old.options.get(name, "")), str(new.options.get(name, "")))
+        for name in {**old.options, **new.options}
+        if old.options.get(name) != new.options.get(name)
+    ]
+    headlines = [job.run(Stamp(""), lambda _: None).headline for job in jobs]
+    return [*_row_changes(old, new), *options_changed, *changes, *_moved_figures(*headlines)]
+
+
+def _row_changes(
+    old: RunRecord, new: RunRecord, explained: Sequence[Change] | None = None
+) -> Iterator[Change]:
+    """Rows that differ, but for products and for labels whose effect is `explained` already."""
+    before, after = ({sheet.name: sheet for sheet in record.sheets} for record in (old, new))
+    labels = [f'"{change.input}"' for change in explained or ()]
+    for name in {**before, **after}:
+        one, other = before.get(name), after.get(name)
+        if one and other and one.digest == other.digest:
+            continue
+        sheet = other or one
+        if explained is not None and sheet and sheet.rows and looks_like_product(sheet.cells()):
+            continue
+        if one is None or other is None:
+            yield Change(name, "Sheet", *("present" if each else "absent" for each in (one, other)))
+        elif one.rows is None or other.rows is None:
+            yield Change(name, "Hash of a large sheet", one.digest[:12], other.digest[:12])
+        else:
+            for change in _changed_rows(one, other):
+                if not any(label in change.before + change.after for label in labels):
+                    yield change
+
+
+def _changed_rows(one: StoredSheet, other: StoredSheet) -> Iterator[Change]:
+    before, after = list((one.rows or {}).items()), list((other.rows or {}).items())
+    matcher = SequenceMatcher(None, [text for _, text in before], [text for _, text in after])
+    for kind, start, end, other_start, other_end in matcher.get_opcodes():
+        if kind != "equal":
+            for old, new in zip_longest(before[start:end], after[other_start:other_end]):
+                texts = (row[1] if row else "(no row)" for row in (old, new))
+                yield Change(other.name, f"Row {(new or old)[0] + 1}", *texts)
+
+
+def _moved_figures(before: Headline, after: Headline) -> Iterator[Change]:
+    for old_row, new_row in zip(before.rows[1:], after.rows[1:], strict=False):
+        name = " ".join(cell for cell in new_row[:2] if isinstance(cell, str)) or f"{new_row[0]}"
+        for header, old, new in zip(after.rows[0], old_row, new_row, strict=False):
+            if old != new:
+                texts = (f"{v:.10g}" if isinstance(v, float) else str(v) for v in (old, new))
+                yield Change(f"Result: {name}", str(header), *texts)

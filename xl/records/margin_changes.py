@@ -1,0 +1,144 @@
+"""The changes between two pricing runs, made one at a time, with what each does to the margin."""
+
+import pickle
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+from typing import Any
+
+from engine.errors import InputError
+from engine.mortality import Mortality
+from engine.profit.deterministic import profit_test
+from engine.profit.inputs import INPUT_BY_LABEL, INPUTS
+from engine.profit.product import Product
+from engine.profit.study import study
+from engine.scenarios.model import Model
+from engine.scenarios.source import ScenarioSource
+from xl.blocks.model import model_block, read_model
+from xl.reading.cells import Cells
+from xl.runs.pricing_inputs import PricingInputs
+
+Inputs = Mapping[str, Any]
+# The deterministic margin, where the change can move it, and the mean margin.
+Margins = tuple[float | None, float]
+
+WITH_THE_NEXT = "with the next"
+
+
+@dataclass(frozen=True)
+class Change:
+    """An effect is a difference of margins: 0.01 is one percentage point."""
+
+    subject: str
+    input: str
+    before: str
+    after: str
+    effect_on_deterministic: float | str | None = None
+    effect_on_mean: float | str | None = None
+
+
+def margin_changes(before: PricingInputs, after: PricingInputs) -> list[Change]:
+    """Products first, then models, then the trials: each change comes on top of the earlier."""
+    trials, seed = before.settings.trials, before.settings.seed
+
+    def mean_margin(products: Sequence[Product], models: Sequence[ScenarioSource]) -> float:
+        return float(study(products, models, trials, seed).mean_margins.mean())
+
+    def of_product(inputs: Inputs) -> Margins:
+        product = Product(**{INPUT_BY_LABEL[label].field: v for label, v in inputs.items()})
+        return profit_test(product).margin, mean_margin([product], before.models)
+
+    def of_model(inputs: Inputs) -> Margins:
+        return None, mean_margin(after.products, [_model_of(inputs)])
+
+    def of_settings(inputs: Inputs) -> Margins:
+        result = study(after.products, after.models, inputs["Trials"], inputs["Seed"])
+        return None, fmean(result.mean_margins.flat)
+
+    changes: list[Change] = []
+    for old, new in _pairs(before.products, after.products, "Product", changes):
+        changes += _one_at_a_time(new.name, _product_inputs(old), _product_inputs(new), of_product)
+    for old, new in _pairs(before.models, after.models, "Model", changes):
+        changes += _one_at_a_time(new.name, *_model_inputs(old, new), of_model)
+    settings = [
+        {"Trials": run.settings.trials, "Seed": run.settings.seed} for run in (before, after)
+    ]
+    return [*changes, *_one_at_a_time("Settings", settings[0], settings[1], of_settings)]
+
+
+def _pairs(
+    before: Sequence[Any], after: Sequence[Any], kind: str, changes: list[Change]
+) -> list[tuple[Any, Any]]:
+    """Those of one name. One that goes and one that comes are taken as the same, renamed."""
+    old, new = ({item.name: item for item in items} for items in (before, after))
+    gone, come = [n for n in old if n not in new], [n for n in new if n not in old]
+    pairs = [(old[name], new[name]) for name in new if name in old]
+    if len(gone) == len(come) == 1:
+        return [*pairs, (old[gone[0]], new[come[0]])]
+    changes += [Change(name, kind, "present", "removed") for name in gone]
+    changes += [Change(name, kind, "absent", "added") for name in come]
+    return pairs
+
+
+def _one_at_a_time(
+    subject: str, before: Inputs, after: Inputs, margins_of: Callable[[Inputs], Margins]
+) -> Iterator[Change]:
+    labels = [label for label in {**before, **after} if before.get(label) != after.get(label)]
+    if not labels:
+        return
+    inputs, margins = dict(before), margins_of(before)
+    for label in labels:
+        inputs[label] = after.get(label)
+        effects: list[float | str | None]
+        try:
+            moved = margins_of(inputs)
+        except InputError:  # Such as a shorter Term, until Premium term follows it.
+            effects = [WITH_THE_NEXT if label != labels[-1] else None] * 2
+        else:
+            effects = [
+                None if new is None or old is None else new - old
+                for new, old in zip(moved, margins, strict=True)
+            ]
+            margins = moved
+        old_text, new_text = _shown(before.get(label)), _shown(after.get(label))
+        new_text += " (other values)" if new_text == old_text else ""
+        yield Change(subject, label, old_text, new_text, *effects)
+
+
+def _product_inputs(product: Product) -> Inputs:
+    return {spec.label: getattr(product, spec.field) for spec in INPUTS}
+
+
+_WHOLE = "Scenarios"
+
+
+def _model_inputs(old: ScenarioSource, new: ScenarioSource) -> tuple[Inputs, Inputs]:
+    """The rows of two models of one kind. Other sources change as a whole."""
+    if isinstance(old, Model) and isinstance(new, Model) and old.kind == new.kind:
+        before, after = (
+            {label: tuple(v for v in values if v is not None) for label, *values in model_block(m)}
+            for m in (old, new)
+        )
+        return before, after
+    return {_WHOLE: old}, {_WHOLE: old if _draws_alike(old, new) else new}
+
+
+def _draws_alike(old: ScenarioSource, new: ScenarioSource) -> bool:
+    return pickle.dumps(old) == pickle.dumps(new)
+
+
+def _model_of(inputs: Inputs) -> ScenarioSource:
+    if _WHOLE in inputs:
+        return inputs[_WHOLE]
+    rows = [[label, *values] for label, values in inputs.items() if values]
+    return read_model(Cells.of(rows, "model"))
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, Mortality | ScenarioSource):
+        return ", ".join(map(_shown, getattr(value, "by_year", ()))) or value.name
+    if isinstance(value, tuple):
+        return ", ".join(map(_shown, value))
+    if isinstance(value, float):
+        return f"{value:.15g}"
+    return "(empty)" if value is None else str(value)

@@ -1,0 +1,32 @@
+"""A results file, with its records and the large inputs that they only name."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from xl.reading.files import Book, read_book
+from xl.reading.options import reading_options
+from xl.records.record import RunRecord
+from xl.records.sheet import read_records
+
+
+@dataclass(frozen=True)
+class StoredResults:
+    path: Path
+    book: Book
+    records: list[RunRecord]
+    given_inputs: Sequence[Path]
+
+    def large_inputs(self, record: RunRecord) -> list[Book]:
+        """The files given, and those of the recorded names that lie beside the results."""
+        names = {Path(sheet.file).name for sheet in record.sheets if sheet.rows is None}
+        if not names:
+            return []
+        beside = [file for name in sorted(names) if (file := self.path.with_name(name)).is_file()]
+        with reading_options(**record.reading):
+            return [read_book(file) for file in (*self.given_inputs, *beside)]
+
+
+def open_results(path: Path, inputs: Sequence[Path] = ()) -> StoredResults:
+    book = read_book(path)
+    return StoredResults(path, book, read_records(book), inputs)

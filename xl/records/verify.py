@@ -1,0 +1,105 @@
+"""Running a record again, and comparing every number with the stored results."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice, zip_longest
+from pathlib import Path
+from typing import Any
+
+from engine import __version__
+from xl.reading.cells import Cells
+from xl.reading.files import read_book
+from xl.records.record import RunRecord
+from xl.records.stored_results import StoredResults, open_results
+from xl.results.stamp import Stamp, stamp_on
+from xl.runs.files import side_file
+from xl.runs.job import TRIALS_TABLE, Progress
+from xl.runs.run import prepare
+from xl.sheets.sheet import Sheet
+
+TOLERANCE = 1e-10
+# A figure that should be zero is rounding noise of the size of its neighbours' last bits.
+_NOISE = 1e-13
+
+
+@dataclass
+class Verification:
+    """`checked` counts the numbers compared; `differences` says where each disagreement is."""
+
+    checked: int = 0
+    differences: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def confirmed(self) -> bool:
+        return self.checked > 0 and not self.differences
+
+
+def verify(
+    results: Path | str, inputs: Sequence[Path | str] = (), progress: Progress = lambda _: None
+) -> Verification:
+    """Run the records in a results workbook again. `inputs` are files too large to be in them."""
+    stored = open_results(Path(results), [Path(file) for file in inputs])
+    found = Verification()
+    for record in stored.records:
+        _verify_record(stored, record, found, progress)
+    return found
+
+
+def _verify_record(
+    stored: StoredResults, record: RunRecord, found: Verification, progress: Progress
+) -> None:
+    if (made_by := record.versions.get("unitlink")) != __version__:
+        found.notes.append(f"The results are of unitlink {made_by}; this is {__version__}.")
+    with record.restored(stored.large_inputs(record)) as (books, options):
+        options = replace(options, trials_csv=side_file(stored.path, TRIALS_TABLE).is_file())
+        result = prepare(books, options).run(Stamp(""), progress)
+    other_stamps = {other.stamp for other in stored.records} - {record.stamp}
+    for sheet in result.sheets:
+        if stored.book.find(sheet.name) is None:
+            found.differences.append(f"the sheet '{sheet.name}' is missing")
+        elif stamp_on(cells := stored.book.sheet(sheet.name)) not in other_stamps:
+            _compare_sheet(sheet, cells, found)
+    for name, rows in result.tables.items():
+        file = side_file(stored.path, name)
+        if file.is_file():
+            _compare_table(iter(rows), file, found)
+        else:
+            found.notes.append(f"{file.name} is not beside the results, and was not checked.")
+
+
+def _compare_sheet(sheet: Sheet, stored: Cells, found: Verification) -> None:
+    """Formulas are left out: they follow the numbers, and the reader's choice in a drop-down."""
+    for block in sheet.blocks:
+        for row, entries in enumerate(block.rows, block.area.top):
+            _compare_row(entries, stored, row, block.area.left, found)
+
+
+def _compare_table(rows: Iterator[Sequence[Any]], file: Path, found: Verification) -> None:
+    book = read_book(file)
+    pieces = book.long_text.pieces() if book.long_text else [book.sheet(book.sheet_names[0])]
+    for piece in pieces:
+        for row, entries in zip_longest(range(piece.height), islice(rows, piece.height)):
+            if entries is None:
+                found.differences.append(f"{piece.where(row)}: the run has no such row")
+                return
+            _compare_row(entries, piece, row, 0, found)
+    if next(rows, None) is not None:
+        found.differences.append(f"{file.name}: rows are missing at the end")
+
+
+def _compare_row(
+    entries: Sequence[Any], stored: Cells, row: int, left: int, found: Verification
+) -> None:
+    numbers = {c: entry for c, entry in enumerate(entries, left) if type(entry) in (int, float)}
+    noise = _NOISE * max(map(abs, numbers.values()), default=0)
+    held = stored.rows[row] if row < stored.height else ()
+    for column, number in numbers.items():
+        found.checked += 1
+        cell = held[column] if column < len(held) else None
+        if isinstance(cell, str) and stored.is_number(row, column):
+            cell = stored.number(row, column)
+        if not isinstance(cell, float) or abs(cell - number) > TOLERANCE * abs(number) + noise:
+            shown = "nothing" if cell is None else repr(cell)
+            place = stored.where(row, column)
+            found.differences.append(f"{place}: holds {shown}, but the run gives {number!r}")
