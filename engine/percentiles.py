@@ -38,7 +38,7 @@ def row_percentiles(rows: Floats, levels: Sequence[float]) -> Floats:
     """
     ranks, weights = _neighbours(rows.shape[1], tuple(levels))
     new_ranks = np.empty((len(rows), len(ranks)), np.int64)
-    kept = rows[:, : _keep_near_ranks(rows.view(np.int64), ranks, new_ranks)]
+    kept = rows[:, : _keep_near_ranks(rows.view(np.int64), ranks, ranks.argsort(), new_ranks)]
     kept.sort()
     return _between(kept[np.arange(len(rows))[:, None], new_ranks], weights)
 
@@ -48,7 +48,7 @@ _INFINITY_BITS = int(np.array(np.inf).view(np.int64))
 
 
 @kernel
-def _keep_near_ranks(rows: Integers, ranks: Integers, new_ranks: Integers) -> int:
+def _keep_near_ranks(rows: Integers, ranks: Integers, rank_order: Integers, new_ranks: Integers) -> int:
     """Move each row's candidates to its front, and give the ranks that they have among these.
 
     Returns the most candidates in a row; shorter rows are filled up to that with infinity.
@@ -75,23 +75,23 @@ def _keep_near_ranks(rows: Integers, ranks: Integers, new_ranks: Integers) -> in
         for i in range(size):
             counts[buckets[i]] += 1
 
-        passed = dropped = 0
         for bucket in range(_BUCKETS):
             wanted[bucket] = 0
-            for k in range(len(ranks)):
-                if passed <= ranks[k] < passed + counts[bucket]:
-                    wanted[bucket] = 1
-                    new_ranks[index, k] = ranks[k] - dropped
-            passed += counts[bucket]
-            dropped += 0 if wanted[bucket] else counts[bucket]
+        bucket = passed = kept = 0
+        for k in rank_order:
+            while passed + counts[bucket] <= ranks[k]:
+                passed += counts[bucket]
+                kept += counts[bucket] * wanted[bucket]
+                bucket += 1
+            wanted[bucket] = 1
+            new_ranks[index, k] = kept + ranks[k] - passed
 
-        length = 0
+        length = np.uint64(0)
         for i in range(size):
-            if wanted[buckets[i]]:
-                row[length] = row[i]
-                length += 1
+            row[length] = row[i]
+            length += wanted[buckets[i]]
         lengths[index] = length
-        longest = max(longest, length)
+        longest = max(longest, lengths[index])
     for index in range(len(rows)):
         for i in range(lengths[index], longest):
             rows[index, i] = _INFINITY_BITS
