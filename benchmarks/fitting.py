@@ -1,21 +1,15 @@
-"""Fitting, beside arch on the same returns.
+"""Fitting on 440 made-up months, beside arch on the same returns."""
 
-Run `python benchmarks/fitting.py [RETURNS.csv]`. The file has a column r of monthly log returns;
-without one, 440 made-up months are used.
-"""
-
-import sys
-import time
 import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from arch.data import sp500
 from arch.univariate import APARCH, EGARCH, GARCH, NGARCH, ConstantMean
 
+from benchmarks.measuring import seconds
 from engine.arrays import Floats
 from engine.fitting.fit import fit
 from engine.scenarios.generate import path
@@ -23,16 +17,6 @@ from engine.scenarios.kinds import KINDS
 from engine.scenarios.model import Model
 
 EIGHT = [kind.name for kind in KINDS.values() if kind.form is not None]
-
-
-def seconds(work: Callable[[], object], repeats: int = 7) -> float:
-    """The best time, which leaves compiling out."""
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
 
 
 def ours(returns: Floats, kind: str) -> object:
@@ -49,8 +33,6 @@ def main() -> None:
     warnings.simplefilter("ignore")
     made_up = Model("GARCH", {"mu": 0.007, "omega": 0.0003, "alpha": 0.15, "beta": 0.8})
     returns = path(made_up, np.random.default_rng(1).standard_normal(440)).returns
-    if len(sys.argv) > 1:
-        returns = pd.read_csv(sys.argv[1])["r"].to_numpy()
     processes: dict[str, Callable[[], Any]] = {
         "GARCH": GARCH,
         "EGARCH": partial(EGARCH, o=1),
@@ -72,7 +54,3 @@ def main() -> None:
     daily = np.diff(np.log(sp500.load()["Adj Close"].to_numpy()))
     taken = seconds(partial(ours, daily, "ARFIMA-EGARCH"), 2)
     print(f"ARFIMA-EGARCH on {len(daily):,} days of the S&P 500: {taken:.2f} s")
-
-
-if __name__ == "__main__":
-    main()

@@ -1,8 +1,8 @@
 """Times random scenarios of the Hendrych system, once its models are fitted."""
 
-import timeit
 from functools import partial
 
+from benchmarks.measuring import seconds
 from engine.market.estimation import fit_system
 from engine.market.simulation import simulate_system
 from templates.market.hendrych import EQUATIONS, synthetic_history
@@ -21,8 +21,4 @@ def main() -> None:
     for name, (residuals, uncertainty) in CASES.items():
         run = partial(simulate_system, model, 4, 100_000, counts=["EX", "N"], residuals=residuals)
         timed = partial(run, coefficient_uncertainty=uncertainty)
-        print(f"{name:45}{min(timeit.repeat(timed, number=1, repeat=5)):8.3f} s")
-
-
-if __name__ == "__main__":
-    main()
+        print(f"{name:45}{seconds(timed, 5):8.3f} s")

@@ -1,9 +1,9 @@
 """Time for the 128 cells of Andini and Siahaan's Table 3 through `unitlink.call`, by design."""
 
-import timeit
 from functools import partial
 
 import unitlink
+from benchmarks.measuring import seconds
 from engine.guarantees.indexed_contract import DESIGNS
 
 AGES = [[age] for age in range(15, 91, 5)]
@@ -17,10 +17,4 @@ def both_funds(design: str) -> None:
 
 def main() -> None:
     for design in DESIGNS:
-        both_funds(design)
-        seconds = min(timeit.repeat(partial(both_funds, design), number=1, repeat=3))
-        print(f"{design:24}{seconds * 1000:10.1f} ms")
-
-
-if __name__ == "__main__":
-    main()
+        print(f"{design:24}{seconds(partial(both_funds, design), 4) * 1000:10.1f} ms")

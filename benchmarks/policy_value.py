@@ -1,8 +1,8 @@
 """The policy-value workbook's 24 values at 100,000 trials, and one surrender option."""
 
-import sys
 import time
 
+from benchmarks.measuring import own_peak_memory
 from engine.guarantees.policy_value import policy_values
 from engine.guarantees.surrender import surrender_option
 from engine.scenarios.model import Model
@@ -16,20 +16,11 @@ FUNDS = [
 ]
 
 
-def peak_memory() -> str:
-    if sys.platform == "win32":
-        return "not measured"
-    import resource
-
-    unit = 1 if sys.platform == "darwin" else 1024
-    return f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6:.0f} MB"
-
-
 def report(name: str, started: float) -> None:
-    print(f"{name}: {time.perf_counter() - started:.1f} s, peak memory {peak_memory()}")
+    print(f"{name}: {time.perf_counter() - started:.1f} s, peak memory {own_peak_memory()}")
 
 
-if __name__ == "__main__":
+def main() -> None:
     policy_values(PRODUCTS, FUNDS[0], 1)
     started = time.perf_counter()
     for fund in FUNDS:

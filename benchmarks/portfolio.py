@@ -4,16 +4,15 @@ The products and points are made up. Peak memory is shown where the system repor
 """
 
 import csv
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.measuring import command
+
 # Points and trials. The first run compiles the kernels.
-RUNS = ((10, 10), (1_000, 1_000), (10_000, 1_000), (10_000, 0), (100_000, 0))
+RUNS = ((10, 10), (1_000, 1_000), (10_000, 1_000), (100_000, 1_000), (10_000, 0), (100_000, 0))
 
 PRODUCT = """\
 Name,Regular
@@ -52,45 +51,12 @@ def write_points(path: Path, count: int) -> None:
         csv.writer(file).writerows([columns, *zip(*columns.values(), strict=True)])
 
 
-def run_files(folder: Path, trials: int) -> None:
-    """What `unitlink run` does with these files."""
-    from xl.reading.files import read_book
-    from xl.results.stamp import Stamp
-    from xl.runs.job import RunOptions
-    from xl.runs.portfolio import prepare
-    from xl.saving import write_csv
-    from xl.sheets.writer import write_workbook
-
-    books = [read_book(folder / f"{name}.csv") for name in ("product", "model", "points")]
-    result = prepare(books, RunOptions("portfolio", trials)).run(Stamp("benchmark"), lambda _: None)
-    write_workbook(folder / "results.xlsx", result.sheets)
-    for name, rows in result.tables.items():
-        with (folder / f"results-{name}.csv").open("w", newline="", encoding="utf-8") as file:
-            write_csv(rows, file)
-    if sys.platform != "win32":
-        import resource
-
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        print(f"{peak / (1e6 if sys.platform == 'darwin' else 1e3):.0f} MB")
-
-
 def main() -> None:
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        (folder / "product.csv").write_text(PRODUCT)
-        (folder / "model.csv").write_text("JCI GARCH\n")
+    with tempfile.TemporaryDirectory() as folder:
+        files = [Path(folder, f"{name}.csv") for name in ("product", "model", "points")]
+        files[0].write_text(PRODUCT)
+        files[1].write_text("JCI GARCH\n")
         for points, trials in RUNS:
-            write_points(folder / "points.csv", points)
-            start = time.perf_counter()
-            memory = subprocess.check_output(
-                [sys.executable, __file__, name, str(trials)], text=True
-            )
-            seconds = time.perf_counter() - start
-            print(f"{points:>8,} points x {trials:>5,} trials: {seconds:5.1f} s  {memory.strip()}")
-
-
-if __name__ == "__main__":
-    if len(sys.argv) > 1:
-        run_files(Path(sys.argv[1]), int(sys.argv[2]))
-    else:
-        main()
+            write_points(files[2], points)
+            taken, memory = command("run", *files, "--trials", trials)
+            print(f"{points:>8,} points x {trials:>5,} trials: {taken:5.1f} s  {memory}")

@@ -1,8 +1,8 @@
 """Times solving and the standard shocks on a made-up product of 240 months."""
 
 from functools import partial
-from timeit import repeat
 
+from benchmarks.measuring import seconds
 from engine.pricing.sensitivity import sensitivity
 from engine.pricing.solve import solve
 from templates.pricing.products import made_up_products
@@ -16,8 +16,4 @@ def main() -> None:
             "standard shocks": partial(sensitivity, product, model=model),
         }
         for name, task in tasks.items():
-            print(f"{name}, {basis}: {min(repeat(task, number=1, repeat=3)):.3f} s")
-
-
-if __name__ == "__main__":
-    main()
+            print(f"{name}, {basis}: {seconds(task, 3):.3f} s")

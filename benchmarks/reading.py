@@ -1,7 +1,6 @@
 """Time to take in a product block, and large CSV and xlsx files of made-up numbers."""
 
 import tempfile
-import timeit
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -9,13 +8,13 @@ from pathlib import Path
 import numpy as np
 import xlsxwriter
 
+from benchmarks.measuring import seconds
 from xl.reading.arguments import read_argument
 from xl.reading.cells import Cells
 
 
 def report(name: str, work: Callable[[], object], calls: int = 1) -> None:
-    seconds = min(timeit.repeat(work, number=calls, repeat=3)) / calls
-    print(f"{name:24}{seconds * 1000:10.3f} ms")
+    print(f"{name:24}{seconds(work, 3, calls) * 1000:10.3f} ms")
 
 
 def main() -> None:
@@ -33,7 +32,3 @@ def main() -> None:
             for row, values in enumerate(numbers[:10_000].tolist()):
                 sheet.write_row(row, 0, values)
         report("xlsx, 10,000 x 10", partial(read_argument, str(path)))
-
-
-if __name__ == "__main__":
-    main()

@@ -1,13 +1,10 @@
-"""Scenario generation on one core, beside arch's simulation of the same GARCH model.
+"""Scenario generation on one core, beside arch's simulation of the same GARCH model."""
 
-Run `python benchmarks/scenarios.py`. The comparison needs the `arch` package.
-"""
-
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from benchmarks.measuring import seconds
 from engine.scenarios.model import Model
 from engine.scenarios.presets import PRESETS
 from engine.scenarios.source import BLOCK, DEFAULT_SEED
@@ -18,13 +15,8 @@ MONTHS = 240
 
 
 def nanoseconds(work: Callable[[], object], repeats: int) -> float:
-    """The best time for one trial-month, which leaves compiling out."""
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times) * 1e9 / (TRIALS * MONTHS)
+    """For one trial-month."""
+    return seconds(work, repeats) * 1e9 / (TRIALS * MONTHS)
 
 
 def generate(model: Model) -> None:
@@ -64,7 +56,3 @@ def main() -> None:
     for name, work in arch_ways(garch).items():
         taken = nanoseconds(work, 2)
         print(f"{name:32}{taken:9.1f}   {taken / ours[garch.name]:.1f} times JCI GARCH's")
-
-
-if __name__ == "__main__":
-    main()

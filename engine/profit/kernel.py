@@ -13,8 +13,11 @@ from engine.compiling import inlined, kernel
 from engine.profit.schedule import Schedule
 from engine.scenarios.source import BLOCK
 
-# How much of the step a record of the schedule needs; see `detail_needed`.
-LEVEL_COVER, ORDINARY, FULL = range(3)
+# How much of the step a record of the schedule needs. Each is a special case of the next.
+FUNDED = 0  # The step's own premium meets its charges, so the fund cannot run short.
+LEVEL_COVER = 1  # The sum at risk does not depend on the fund.
+ORDINARY = 2  # No year-end event, arrears, dynamic lapse or management charge at the start.
+FULL = 3
 
 
 class Flows(NamedTuple):
@@ -64,7 +67,7 @@ def _smaller(a: float, b: float) -> float:
 @inlined
 def _death_strain(step: Any, fund: float, floor: float, detail: int) -> float:
     """The death benefit less the fund."""
-    if detail == LEVEL_COVER:
+    if detail <= LEVEL_COVER:
         return step.added_on_death
     return _larger(step.added_on_death + (step.fund_multiple - 1.0) * fund, floor - fund)
 
@@ -77,7 +80,7 @@ def project_step(
 
     A constant `detail` below `FULL` compiles away terms that are zero in this step.
     """
-    full = detail == FULL
+    full, funded = detail == FULL, detail == FUNDED
 
     # Premiums buy units, and units pay the charges.
     available = opening_fund + step.credited
@@ -87,9 +90,9 @@ def project_step(
     start_charge = step.start_charge_rate * after_fee if full else 0.0
     due = step.policy_fee + cost_of_insurance + start_charge
     owed = due + opening_arrears if full else due
-    collected = _smaller(owed, available)
+    collected = owed if funded else _smaller(owed, available)
     arrears = (owed - collected) * step.arrears_carried if full else 0.0
-    covered = 0.0 if due - step.tolerated_shortfall > available else 1.0
+    covered = 1.0 if funded or due - step.tolerated_shortfall <= available else 0.0
 
     # The rest of the fund earns the step's return.
     invested = available - collected
@@ -185,7 +188,10 @@ def detail_needed(step: Any) -> int:
     if is_year_end_event or step.start_charge_rate or step.arrears_carried or step.lapse_slope:
         return FULL
     has_floor = step.death_floor_at_start or step.death_floor_at_end
-    return ORDINARY if has_floor or step.fund_multiple != 1.0 else LEVEL_COVER
+    if has_floor or step.fund_multiple != 1.0:
+        return ORDINARY
+    due = step.policy_fee + step.insurance_rate * step.added_on_death
+    return FUNDED if due <= step.credited else LEVEL_COVER
 
 
 @inlined
@@ -197,11 +203,20 @@ def _advance_trials(step: Any, growth: Floats, t: int, state: Floats, detail: in
         in_force = state[_IN_FORCE + lane]
         state[_NPV + lane] += in_force * step.discount_at_end * flows.profit
         state[_EPV_PREMIUMS + lane] += in_force * premium_value
-        state[_EXHAUSTED + lane] += in_force * flows.exhausted
         state[_IN_FORCE + lane] = in_force * flows.stay
         state[_FUND + lane] = flows.fund
+        if detail != FUNDED:
+            state[_EXHAUSTED + lane] += in_force * flows.exhausted
         if detail == FULL:
             state[_ARREARS + lane] = flows.arrears
+
+
+@inlined
+def _aligned(size: int) -> Floats:
+    """An empty array that starts on a cache line, so that no vector straddles two."""
+    room = np.empty(size + 8)
+    start = -np.int64(room.ctypes.data // 8) % 8
+    return room[start : start + size]
 
 
 @kernel
@@ -223,7 +238,7 @@ def project_trials(
     """
     lanes = min(BLOCK, totals.shape[2] - first_trial)
     fund_lanes = min(BLOCK, year_end_funds.shape[1] - first_trial)
-    state = np.empty(6 * BLOCK)
+    state = _aligned(6 * BLOCK)
     start = 0
     for product in range(len(ends)):
         for index in range(6 * BLOCK):
@@ -232,7 +247,9 @@ def project_trials(
             step = schedules[start + t]
             detail = detail_needed(step)
             # Each call has a constant of its own, and so a compiled loop of its own.
-            if detail == LEVEL_COVER:
+            if detail == FUNDED:
+                _advance_trials(step, growth, t, state, FUNDED)
+            elif detail == LEVEL_COVER:
                 _advance_trials(step, growth, t, state, LEVEL_COVER)
             elif detail == ORDINARY:
                 _advance_trials(step, growth, t, state, ORDINARY)
