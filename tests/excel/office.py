@@ -8,6 +8,7 @@ import signal
 import subprocess
 import threading
 from contextlib import contextmanager, suppress
+from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
 
@@ -42,11 +43,17 @@ class Office:
             self.functions_called.append(arguments[0])
             message = call_udf(module, function, as_com(arguments))
 
+    def _dated_rows(self, name):
+        rows = self.rows(name)
+        for row, column in self.date_places(name):
+            rows[row][column] = date(1899, 12, 30) + timedelta(rows[row][column])
+        return rows
+
     def press(self, sheet, caption):
         """Click a button, run its command on the cells as they stand, and add the new sheets."""
         command = self.click(sheet, caption)
         before = self.sheet_names()
-        workbook = Workbook(**{name: self.rows(name) for name in before})
+        workbook = Workbook(**{name: self._dated_rows(name) for name in before})
         workbook.run_python(command)
         added = [page for page in workbook.sheets if page.name not in before]
         self.calculate_automatically(False)

@@ -53,7 +53,7 @@ Function CommandGiven()
 End Function
 """
 COM_NA = -2146826246
-ERROR_RESULTS = 4
+ERROR_RESULTS, DATES = 4, 2
 # Calc holds #VALUE! as a NaN that carries the number 519.
 (VALUE_ERROR,) = struct.unpack(">d", bytes.fromhex("7ff8000000000207"))
 # What LibreOffice lacks, and what stands in for it.
@@ -141,6 +141,15 @@ class Office:
                 for column in range(area.StartColumn, area.EndColumn + 1):
                     rows[row][column] = COM_NA
         return rows
+
+    def date_places(self, name):
+        found = self.document.Sheets.getByName(name).queryContentCells(DATES)
+        return [
+            (row, column)
+            for area in found.RangeAddresses
+            for row in range(area.StartRow, area.EndRow + 1)
+            for column in range(area.StartColumn, area.EndColumn + 1)
+        ]
 
     def enter(self, name, row, column, content):
         self.document.Sheets.getByName(name).getCellByPosition(column, row).Formula = content

@@ -147,7 +147,8 @@ def _plain(cell: Value) -> object:
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15:
         return int(cell)
     if isinstance(cell, date):
-        return {"date": cell.isoformat()}
+        # Excel gives a day as its midnight, and a saved workbook gives it as a day.
+        return {"date": cell.isoformat().removesuffix("T00:00:00")}
     return {"error": cell.text} if isinstance(cell, ErrorCell) else cell
 
 
