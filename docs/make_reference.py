@@ -1,10 +1,12 @@
 """Writes the reference pages from the catalogue and the input table. Run it after a change."""
 
+from collections.abc import Iterable
 from itertools import groupby
 from pathlib import Path
 
 from engine.input_table import Input
 from engine.profit.inputs import INPUTS
+from xl.blocks.settings import PRICING_INPUTS
 from xl.catalogue import catalogue
 
 NOTICE = "<!-- Written by docs/make_reference.py. -->"
@@ -18,7 +20,7 @@ def functions_page() -> str:
         'Each is also `unitlink call NAME ...` and `unitlink.call("NAME", ...)`. A *block* has a',
         "label in its first column and values to the right; a *table* has one header row. Rates",
         "are fractions. Arguments in brackets may be left out. The same arguments always give the",
-        "same result.",
+        "same result. In Excel, [`SPT_LAST_ERROR`](excel.md#functions) explains a refusal.",
     ]
     for function in catalogue().values():
         lines += ["", f"## {function.name}", "", f"`{function.signature}`", "", function.help, ""]
@@ -37,22 +39,28 @@ def _default(spec: Input) -> str:
     )
 
 
+def _input_table(heading: str, specs: Iterable[Input]) -> list[str]:
+    lines = ["", f"## {heading}", ""]
+    lines += ["| Label | Meaning | Unit | By year | If empty | Allowed |", "|---" * 6 + "|"]
+    for spec in specs:
+        by_year = "yes" if spec.by_year else ""
+        cells = [f"`{spec.label}`", spec.help, spec.unit, by_year, _default(spec), spec.allowed]
+        lines.append(f"| {' | '.join(cells)} |")
+    return lines
+
+
 def inputs_page() -> str:
     lines = [
         NOTICE,
-        "# Product inputs",
+        "# Product inputs and settings",
         "",
         "[The profit test](profit-test.md) says how a product is laid out and its inputs are used.",
-        "Rates are fractions: 0.05, or 5% in a cell.",
+        "Rates are fractions: 0.05, or 5% in a cell. A model's rows are under",
+        "[Scenario models](scenarios.md#the-model-block).",
     ]
     for section, specs in groupby(INPUTS, key=lambda spec: spec.section):
-        lines += ["", f"## {section}", ""]
-        lines += ["| Label | Meaning | Unit | By year | If empty | Allowed |", "|---" * 6 + "|"]
-        for spec in specs:
-            by_year = "yes" if spec.by_year else ""
-            cells = [f"`{spec.label}`", spec.help, spec.unit, by_year, _default(spec), spec.allowed]
-            lines.append(f"| {' | '.join(cells)} |")
-    return "\n".join(lines) + "\n"
+        lines += _input_table(section, specs)
+    return "\n".join(lines + _input_table("Settings", PRICING_INPUTS)) + "\n"
 
 
 PAGES = {"functions.md": functions_page, "inputs.md": inputs_page}
