@@ -53,6 +53,8 @@ class Product(ProductInputs):
             values["_table_rates"] = values["mortality"].rates(self.age, self.sex, self.years)
         except InputError as error:
             raise InputError(Fault(str(error), self._label_outside_table())) from None
+        if not (values["premium"][0] or values["top_up"][0]):
+            self._require_later_payment()
 
     def replace(self, **changes: Any) -> "Product":
         """A copy with some inputs changed. A new `term` or `cover_to_age` displaces the other."""
@@ -124,8 +126,6 @@ class Product(ProductInputs):
             cause = f"{self.premium_term} years is longer than the term of {self.years}"
             yield Fault(cause, "Premium term")
         first_premium, *later_premiums = self.__dict__["premium"]
-        if first_premium + self.__dict__["top_up"][0] <= 0:
-            yield Fault("must be above 0 in year 1, or there is no margin to give", "Premium")
         if self.premium_frequency == SINGLE:
             for position, premium in enumerate(later_premiums, start=1):
                 if premium not in (0, first_premium):
@@ -135,6 +135,24 @@ class Product(ProductInputs):
         if self.dynamic_lapse_floor > self.dynamic_lapse_cap:
             cause = f"is above Dynamic lapse cap, which is {self.dynamic_lapse_cap:g}"
             yield Fault(cause, "Dynamic lapse floor")
+
+    def _require_later_payment(self) -> None:
+        """The margin divides by the premiums. Until the first, the fund is empty in every trial."""
+        year, q = np.arange(self.years), self.table_rates
+        pays = self.by_year("premium") * (year < self.premium_years) + self.by_year("top_up") > 0
+        insurance = self.by_year("cost_of_insurance") * q * self.by_year("sum_assured")
+        runs_out = (self.by_year("policy_fee") + insurance > 0) & (year >= self.protected_years)
+        all_leave = np.maximum(self.by_year("mortality_multiple") * q, self.by_year("lapse")) >= 1
+        waiting = slice(pays.argmax())
+        if not pays.any():
+            cause = "must be above 0 in some year in which it is due"
+        elif runs_out[waiting].any():
+            cause = "starts after charges exhaust the empty fund (see No-lapse years)"
+        elif all_leave[waiting].any():
+            cause = "starts after every policy has ended by death or lapse"
+        else:
+            return
+        raise InputError(Fault(f"{cause}; with nothing paid there is no margin", "Premium"))
 
     def _label_outside_table(self) -> str:
         """Which input to blame when the table cannot cover the policy."""

@@ -93,3 +93,31 @@ def test_fund_percentiles_have_a_row_a_year():
 def test_refuses(arguments, fault):
     with pytest.raises(InputError, match=fault):
         call(*arguments)
+
+
+LATE_PREMIUM = [
+    *(["Age", 40], ["Term", 2], ["Steps per year", 1], ["Premium", 0, 1000], ["Allocation", 0.9]),
+    *(["Mortality", 0.2], ["Initial expense", 20], ["Fund growth", 0.05]),
+    ["Risk discount rate", 0.1],
+]
+
+
+@pytest.mark.parametrize("more", [[], [["Policy fee", 5, 0], ["No-lapse years", 1]]])
+def test_the_first_premium_may_fall_in_a_later_year(more):
+    npv, premiums = -20 + 0.8 * 100 / 1.1**2, 0.8 * 1000 / 1.1
+    assert call("SPT_PM", LATE_PREMIUM + more) == pytest.approx(npv / premiums)
+
+
+@pytest.mark.parametrize(
+    ("more", "cause"),
+    [
+        ([["Premium term", 1]], "above 0"),
+        ([["Policy fee", 5]], "exhaust"),
+        ([["Sum assured", 100], ["Cost of insurance", 1]], "exhaust"),
+        ([["Lapse", 1]], "ended"),
+        ([["Mortality multiple", 5]], "ended"),
+    ],
+)
+def test_a_premium_that_nobody_lives_to_pay_is_refused(more, cause):
+    with pytest.raises(InputError, match=f"B4: Premium.*{cause}"):
+        call("SPT_PM", LATE_PREMIUM + more)
