@@ -23,8 +23,10 @@ _SHORTEST_STEP = 1e-8
 
 def ratchet_benefits(contract: IndexedContract, participation: Floats, floors: Floats) -> Floats:
     """The expected benefit of each year: a row for each participation and its row of `floors`."""
-    rows = zip(participation.tolist(), floors, strict=True)
-    return np.array([_benefits(contract, share, row) for share, row in rows]).reshape(floors.shape)
+    # A grid's ages ask for the same rows until their searches part.
+    rows, places = np.unique(np.column_stack([participation, floors]), axis=0, return_inverse=True)
+    benefits = np.array([_benefits(contract, float(row[0]), row[1:]) for row in rows])
+    return benefits[places.ravel()].reshape(floors.shape)
 
 
 def _benefits(contract: IndexedContract, participation: float, floors: Floats) -> Floats:
@@ -40,8 +42,10 @@ def _benefits(contract: IndexedContract, participation: float, floors: Floats) -
     if contract.cap is not None:
         in_doubt &= floors < account(contract.cap)
     if in_doubt.any() and participation > 0 and contract.volatility > 0:
-        shortfalls = _shortfalls(contract, participation, np.where(in_doubt, floors, 1.0))
-        benefits[in_doubt] = (means + shortfalls)[in_doubt]
+        years = np.flatnonzero(in_doubt)
+        doubtful_floors = np.where(in_doubt, floors, 1.0)[: years[-1] + 1]
+        shortfalls = _shortfalls(contract, participation, doubtful_floors)
+        benefits[years] = means[years] + shortfalls[years]
     return benefits
 
 
