@@ -8,11 +8,12 @@ import numpy as np
 from engine.arrays import Floats
 from engine.distribution import Distribution, describe
 from engine.guarantees import policy_value_kernel as rows
-from engine.guarantees.policy_value_basis import Basis, neutrality, run_warnings
+from engine.guarantees.policy_value_basis import ValuationBasis, neutrality
 from engine.percentiles import row_percentiles
 from engine.profit.product import Product
 from engine.profit.stochastic import FUND_PERCENTILES, checked_trials
 from engine.profit.trials import FUND_TRIALS, Progress, periods_needed, run_blocks
+from engine.scenarios.generate import flag_warnings
 from engine.scenarios.presets import preset
 from engine.scenarios.source import BLOCK, DEFAULT_SEED, ScenarioSource
 
@@ -68,7 +69,7 @@ def policy_values(
 ) -> list[PolicyValue]:
     """Several products on scenarios that are drawn once. `progress` hears of finished trials."""
     source = preset(model) if isinstance(model, str) else model
-    bases = [Basis(product) for product in products]
+    bases = [ValuationBasis(product) for product in products]
     count = checked_trials(products, source, trials, seed)
     valuations = [_Valuation(basis, source, count) for basis in bases]
 
@@ -78,13 +79,13 @@ def policy_values(
 
     periods = max(periods_needed(product, source) for product in products)
     flags = run_blocks(source, count, periods, seed, work, progress)
-    return [valuation.result(seed, run_warnings(source, flags, count)) for valuation in valuations]
+    return [valuation.result(seed, flag_warnings(source, flags, count)) for valuation in valuations]
 
 
 class _Valuation:
     """Keeps three numbers a trial. The other figures need only each block's sum."""
 
-    def __init__(self, basis: Basis, model: ScenarioSource, trials: int) -> None:
+    def __init__(self, basis: ValuationBasis, model: ScenarioSource, trials: int) -> None:
         self.basis, self.model, self.trials = basis, model, trials
         self.values, self.guarantees, self.maturity_benefits = np.empty((3, trials))
         self.block_sums = np.empty((-(-trials // BLOCK), rows.STATE_ROWS))

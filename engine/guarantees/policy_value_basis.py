@@ -1,7 +1,6 @@
 """How a policy's benefits are discounted, and whether that makes their mean a market value."""
 
 import math
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,7 +21,7 @@ from engine.scenarios.strategies import Fund
 SAME_RATE = 0.00005
 
 
-class Basis:
+class ValuationBasis:
     """A product's steps, with `discount[t]` from the end of step t to issue, at its Interest."""
 
     def __init__(self, product: Product) -> None:
@@ -108,8 +107,3 @@ def neutrality(product: Product, model: ScenarioSource) -> Neutrality:
 
 def _resamples_runs(model: ScenarioSource) -> bool:
     return isinstance(model, Bootstrap) and model.block_length != 1
-
-
-def run_warnings(model: ScenarioSource, flags: Counter[str], trials: int) -> tuple[str, ...]:
-    flagged = (f"{count:,} of {trials:,} trials {flag}" for flag, count in flags.items())
-    return (*model.warnings(), *flagged)

@@ -9,11 +9,10 @@ from engine.distribution import describe
 from engine.errors import Fault, InputError
 from engine.guarantees import surrender_rule as outcomes
 from engine.guarantees.policy_value_basis import (
-    Basis,
+    ValuationBasis,
     expected_return,
     market_of,
     neutrality,
-    run_warnings,
 )
 from engine.guarantees.policy_value_kernel import RECORDS, record_block
 from engine.guarantees.surrender_rule import fit_rule, follow_rule
@@ -21,6 +20,7 @@ from engine.parallel import ordered_map
 from engine.profit.product import Product
 from engine.profit.stochastic import checked_trials
 from engine.profit.trials import periods_needed, run_blocks
+from engine.scenarios.generate import flag_warnings
 from engine.scenarios.own import OwnScenarios
 from engine.scenarios.presets import preset
 from engine.scenarios.source import BLOCK, DEFAULT_SEED, MAX_TRIALS, ScenarioSource
@@ -70,7 +70,7 @@ def surrender_option(
     second half fitted.
     """
     source = preset(model) if isinstance(model, str) else model
-    basis, periods = Basis(product), periods_needed(product, source)
+    basis, periods = ValuationBasis(product), periods_needed(product, source)
     count, fitting = split_trials(product, source, trials, seed)
     expected = expected_return(source)
     step_growth = (1 + (expected or 0.0)) ** (1 / product.steps_per_year)
@@ -97,7 +97,7 @@ def surrender_option(
     def value(growth: Floats, first: int) -> None:
         outcome[:, first : first + BLOCK] = follow_rule(rule, record(growth))[:, : count - first]
 
-    warnings = run_warnings(source, run_blocks(source, count, periods, seed, value), count)
+    warnings = flag_warnings(source, run_blocks(source, count, periods, seed, value), count)
     basis.require_finite(outcome, source)
     option = describe(outcome[outcomes.WITH_OPTION] - outcome[outcomes.WITHOUT_OPTION])
     if option.mean < 0:  # The holder can always ignore the option.

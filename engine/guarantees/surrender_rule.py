@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.compiling import inlined, kernel
-from engine.guarantees.policy_value_basis import Basis
+from engine.guarantees.policy_value_basis import ValuationBasis
 from engine.guarantees.policy_value_kernel import (
     FUND,
     PAID_PER_STAYER,
@@ -45,7 +45,7 @@ class Rule(NamedTuple):
     slopes: Floats
 
 
-def fit_rule(basis: Basis, records: Floats, surprise_is_fair: bool) -> Rule:
+def fit_rule(basis: ValuationBasis, records: Floats, surprise_is_fair: bool) -> Rule:
     """`records[step, record, path]` are the fitting paths.
 
     Where the fund's later surprises are known to average 0, the regression takes them as a

@@ -27,9 +27,19 @@ class Outcome:
     margin: float
     npv: float
     epv_premiums: float
-    warnings: tuple[str, ...]
     trial_margins: Floats = field(repr=False)
     trial_npvs: Floats = field(repr=False)
+    product_warnings: tuple[str, ...]
+    model_warnings: tuple[str, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.model_warnings + self.product_warnings
+
+
+def warnings_beside_trials(product: Product) -> tuple[str, ...]:
+    """A fund that runs out early even on the assumed growth is a slip that trials would hide."""
+    return tuple(f"On Fund growth: {text}" for text in profit_test(product).warnings)
 
 
 class Basis:
@@ -64,7 +74,7 @@ class Basis:
         if self.model is None:
             test = profit_test(product)
             margins, npvs = np.array([test.margin]), np.array([test.npv])
-            return Outcome(test.margin, test.npv, test.epv_premiums, test.warnings, margins, npvs)
+            return Outcome(test.margin, test.npv, test.epv_premiums, margins, npvs, test.warnings)
         trials = checked_trials([product], self.model, self.trials, self.seed)
         periods = periods_needed(product, self.model)
         if periods != self._kept_periods:
@@ -79,7 +89,8 @@ class Basis:
         said = flag_warnings(self.model, run.flags, trials)
         warnings = tuple(f"{self.model.name}: {text}" for text in said)
         margin, npv = self._figure(margins), self._figure(npvs)
-        return Outcome(margin, npv, float(premiums.mean()), warnings, margins, npvs)
+        of_product = warnings_beside_trials(product)
+        return Outcome(margin, npv, float(premiums.mean()), margins, npvs, of_product, warnings)
 
     def _figure(self, sample: Floats) -> float:
         if self.percentile is None:

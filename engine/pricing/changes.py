@@ -1,10 +1,12 @@
 """Finding a product's input by name, reading its present value, and giving it another."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 from engine.errors import InputError, suggestion
 from engine.input_table import Input, Kind
+from engine.mortality import PolicyYearRates
 from engine.profit.inputs import INPUT_BY_LABEL, INPUTS
 from engine.profit.product import Product
 
@@ -45,6 +47,15 @@ def numeric_input(name: str) -> Input:
     )
 
 
+def solvable_input(product: Product, name: str) -> Input:
+    """Mortality counts as numeric where the product gives it as q by policy year."""
+    spec = find_input(name)
+    is_typed = isinstance(product.mortality, PolicyYearRates) and product.mortality.name != "none"
+    if spec.field == "mortality" and is_typed:
+        return replace(spec, kind=Kind.RATE, high=1)
+    return numeric_input(name)
+
+
 def present_values(product: Product, spec: Input) -> tuple[float, ...]:
     """With defaults applied, and without the repeats that end a row: one value if it is level."""
     implied = {
@@ -56,6 +67,8 @@ def present_values(product: Product, spec: Input) -> tuple[float, ...]:
     given: Any = implied.get(spec.field, getattr(product, spec.field))
     if not spec.by_year:
         return (given,)
+    if isinstance(given, PolicyYearRates):
+        given = given.by_year
     values = list(given or product.by_year(spec.field).tolist())
     while len(values) > 1 and values[-1] == values[-2]:
         values.pop()

@@ -1,11 +1,12 @@
 """The margin under each of a list of shocks, and over a grid of two inputs."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from engine.distribution import describe
 from engine.errors import Fault, Faults, InputError
+from engine.input_table import Input
 from engine.pricing.basis import Basis, Outcome
 from engine.pricing.changes import find_input, setting, varies
 from engine.pricing.shocks import STANDARD_SHOCKS, Shock
@@ -14,8 +15,10 @@ from engine.profit.product import Product
 from engine.scenarios.source import DEFAULT_SEED, ScenarioSource
 
 MAX_GRID_CELLS = 10_000
-_COLUMNS = ("Shock", "PM", "Change in PM", "NPV", "Change in NPV", "Standard error")
-_COLUMNS_OF_TEXT = ("What changed", "Note")
+_COLUMNS = (
+    *("Shock", "PM", "Change in PM", "NPV", "Change in NPV", "Standard error"),
+    *("What changed", "Note"),
+)
 
 
 def sensitivity(
@@ -29,14 +32,24 @@ def sensitivity(
     basis = Basis(model, trials, seed)
     base = basis.measure(product)
     rows = [["Base", base.margin, 0.0, base.npv, 0.0, math.nan, "Nothing", None]]
-    faults = Faults()
+    rows += _for_each(shocks, lambda shock: _shocked_row(product, shock, basis, base))
+    return ResultTable(_COLUMNS, rows, str(basis), base.warnings)
+
+
+def check_shocks(product: Product, shocks: Sequence[Shock]) -> None:
+    """Refuse the shocks that leave no sound product, without running any."""
+    _for_each(shocks, lambda shock: shock.apply(product))
+
+
+def _for_each(shocks: Sequence[Shock], work: Callable[[Shock], Any]) -> list[Any]:
+    results, faults = [], Faults()
     for position, shock in enumerate(shocks):
         try:
-            rows.append(_shocked_row(product, shock, basis, base))
+            results.append(work(shock))
         except InputError as error:
             faults.extend(Fault(str(fault), shock.name, position) for fault in error.faults)
     faults.raise_if_any()
-    return ResultTable(_COLUMNS + _COLUMNS_OF_TEXT, rows, str(basis), base.warnings)
+    return results
 
 
 def _shocked_row(product: Product, shock: Shock, basis: Basis, base: Outcome) -> list[Any]:
@@ -60,6 +73,26 @@ def _shocked_row(product: Product, shock: Shock, basis: Basis, base: Outcome) ->
     ]
 
 
+def grid_inputs(
+    product: Product,
+    row_input: str,
+    row_values: Sequence[Any],
+    column_input: str,
+    column_values: Sequence[Any],
+) -> tuple[Input, Input]:
+    """The two inputs, once it is sure that they and their values make a grid."""
+    down, across = find_input(row_input), find_input(column_input)
+    if down is across:
+        raise InputError(f"a grid needs two different inputs, but both are {down.label}")
+    cells = len(row_values) * len(column_values)
+    if not 0 < cells <= MAX_GRID_CELLS:
+        raise InputError(f"a grid has 1 to {MAX_GRID_CELLS:,} cells, found {cells:,}")
+    for spec, values in ((down, row_values), (across, column_values)):
+        for value in values:
+            spec.checked(setting(product, spec, value)[spec.field])
+    return down, across
+
+
 def margin_grid(
     product: Product,
     row_input: str,
@@ -74,17 +107,9 @@ def margin_grid(
 
     A pair that makes no product has NaN, and a warning says why.
     """
-    down, across = find_input(row_input), find_input(column_input)
-    if down is across:
-        raise InputError(f"a grid needs two different inputs, but both are {down.label}")
-    cells = len(row_values) * len(column_values)
-    if not 0 < cells <= MAX_GRID_CELLS:
-        raise InputError(f"a grid has 1 to {MAX_GRID_CELLS:,} cells, found {cells:,}")
-    for spec, values in ((down, row_values), (across, column_values)):
-        for value in values:
-            spec.checked(setting(product, spec, value)[spec.field])
+    down, across = grid_inputs(product, row_input, row_values, column_input, column_values)
     basis = Basis(model, trials, seed)
-    warnings = list(basis.measure(product).warnings) if model is not None else []
+    warnings = list(basis.measure(product).model_warnings)
 
     def margin(row: Any, column: Any) -> float:
         pair = " and ".join(
@@ -97,7 +122,8 @@ def margin_grid(
         except InputError as error:
             warnings.append(f"At {pair}: {error}")
             return math.nan
-        warnings.extend(f"At {pair}: {t}" if model is None else t for t in outcome.warnings)
+        warnings.extend(outcome.model_warnings)
+        warnings.extend(f"At {pair}: {text}" for text in outcome.product_warnings)
         return outcome.margin
 
     rows = [[row, *(margin(row, column) for column in column_values)] for row in row_values]

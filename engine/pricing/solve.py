@@ -9,7 +9,7 @@ import numpy as np
 from engine.errors import Fault, InputError
 from engine.input_table import Input, Kind
 from engine.pricing.basis import Basis
-from engine.pricing.changes import numeric_input, present_values, setting, shown, varies
+from engine.pricing.changes import present_values, setting, shown, solvable_input, varies
 from engine.pricing.roots import TOLERANCE, RootSearch
 from engine.profit.product import Product
 from engine.scenarios.source import DEFAULT_SEED, ScenarioSource
@@ -44,10 +44,10 @@ def solve(
 
     With a model the trials stay fixed, and the margin is their mean or their `percentile`.
     """
-    spec, basis = numeric_input(input), Basis(model, trials, seed, percentile)
+    spec, basis = solvable_input(product, input), Basis(model, trials, seed, percentile)
     if not math.isfinite(target):
         raise InputError(Fault(f"expected a number, found {target}", "Target margin"))
-    warnings = basis.measure(product).warnings if model is not None else ()
+    warnings = basis.measure(product).model_warnings if model is not None else ()
 
     def gap(value: float) -> float:
         try:
@@ -88,8 +88,8 @@ def _bounds(product: Product, spec: Input) -> tuple[float, float]:
 def _points(product: Product, spec: Input, start: float) -> list[float]:
     """The whole range: closely around the present value, and ever more widely away from it."""
     low, high = _bounds(product, spec)
-    first_year = float(product.by_year("premium")[0] + product.by_year("top_up")[0])
-    scale = abs(start) or (first_year if spec.kind is Kind.AMOUNT else 0.1)
+    yearly_payment = float((product.by_year("premium") + product.by_year("top_up")).max())
+    scale = abs(start) or (yearly_payment if spec.kind is Kind.AMOUNT else 0.1)
     distances = scale * np.append(np.geomspace(0.01, 1000, 40), np.geomspace(1e4, 1e18, 15))
     even = np.linspace(low, high if spec.kind is not Kind.AMOUNT else start, 33)
     # Just above 0 is a place of its own: a guarantee there brings its no-lapse years.

@@ -3,7 +3,6 @@
 from engine.guarantees.policy_value import policy_value
 from engine.guarantees.surrender import surrender_option
 from engine.profit.product import Product
-from xl import tables
 from xl.blocks.model import read_model
 from xl.blocks.policy_value import require_interest_in
 from xl.catalogue import Rows, worksheet_function
@@ -17,6 +16,7 @@ from xl.functions.arguments import (
     seed_of,
 )
 from xl.functions.profit import naming_run_arguments, product_of
+from xl.functions.warned import trials_block
 from xl.reading.cells import Cells
 from xl.results.policy_value_figures import basis_figures, option_figures, value_figures
 
@@ -37,8 +37,7 @@ def spt_policy_value(
     valued, source = _product(product, mortality), read_model(model)
     with naming_run_arguments(trials, seed):
         result = policy_value(valued, source, optional_whole_number(trials), seed_of(seed))
-    figures = value_figures(result) | basis_figures(result)
-    return tables.block(figures) + tables.warning_rows(result.warnings)
+    return trials_block(value_figures(result) | basis_figures(result), valued, result.warnings)
 
 
 @worksheet_function
@@ -57,8 +56,7 @@ def spt_surrender_option(
     valued, source = _product(product, mortality), read_model(model)
     with naming_run_arguments(trials, seed):
         result = surrender_option(valued, source, optional_whole_number(trials), seed_of(seed))
-    figures = option_figures(result) | basis_figures(result)
-    return tables.block(figures) + tables.warning_rows(result.warnings)
+    return trials_block(option_figures(result) | basis_figures(result), valued, result.warnings)
 
 
 def _product(cells: Cells, mortality: Cells | None) -> Product:

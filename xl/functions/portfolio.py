@@ -13,6 +13,7 @@ from xl.functions.arguments import (
     single,
 )
 from xl.functions.profit import naming_run_arguments
+from xl.functions.warned import with_warnings_column
 from xl.reading.cells import Cells, label_key
 
 
@@ -50,8 +51,4 @@ def spt_portfolio(
     models = [] if model is None else [read_model(model)]
     with naming_run_arguments(trials, seed):
         result = run_portfolio(read, models, optional_whole_number(trials), seed_of(seed))
-    rows = layouts[layout](result)  # type: ignore[operator]
-    if not result.warnings:
-        return rows
-    texts = ["Warnings", " ".join(result.warnings), *[None] * (len(rows) - 2)]
-    return [[*row, text] for row, text in zip(rows, texts, strict=True)]
+    return with_warnings_column(layouts[layout](result), result.warnings)  # type: ignore[operator]

@@ -5,10 +5,10 @@ from typing import Annotated
 
 from engine.distribution import CTE_LEVELS
 from engine.errors import located
-from engine.pricing.changes import numeric_input
+from engine.pricing.changes import solvable_input
 from engine.pricing.checklist import INDONESIAN_RULES, check_rules
 from engine.pricing.illustration import GROWTH_RATES, illustrate
-from engine.pricing.sensitivity import margin_grid, sensitivity
+from engine.pricing.sensitivity import grid_inputs, margin_grid, sensitivity
 from engine.pricing.shocks import STANDARD_SHOCKS
 from engine.pricing.solve import Solution, solve
 from engine.pricing.tabular import ResultTable
@@ -31,8 +31,8 @@ from xl.functions.arguments import (
     single,
 )
 from xl.functions.profit import naming_run_arguments, product_of
+from xl.functions.warned import with_warnings_column
 from xl.reading.cells import Cells
-from xl.sheets.sheet import MAX_TEXT
 
 OptionalModel = Annotated[
     Cells | None, "A preset's name, a model block or your own scenarios. Deterministic if omitted."
@@ -127,6 +127,8 @@ def spt_grid(
     tested = product_of(product, mortality)
     down = read_axis(tested, single(row_input), row_values)
     across = read_axis(tested, single(column_input), column_values)
+    with located(column_input.where()):
+        grid_inputs(tested, *down, *across)
     with naming_run_arguments(trials, seed):
         source, count, chosen_seed = _run(model, trials, seed)
         return _rows(margin_grid(tested, *down, *across, source, count, chosen_seed))
@@ -218,21 +220,15 @@ def _solve(
 ) -> Solution:
     tested = product_of(product, mortality)
     with located(name.where()):
-        label = numeric_input(single(name).text()).label
+        label = solvable_input(tested, single(name).text()).label
     level = None if percentile is None else read_levels(single(percentile))[0]
     with naming_run_arguments(trials, seed):
         return solve(tested, label, single(target).number(), *_run(model, trials, seed), level)
 
 
 def _rows(result: ResultTable) -> Rows:
-    """Warnings take a last column, so that the columns of figures hold nothing else."""
-    rows: Rows = [list(result.columns)]
-    for row in result.rows:
-        rows.append([tables.NOT_DEFINED if _is_nan(c) else c for c in row])
-    if result.warnings:
-        rows[0].append("Warnings")
-        rows[1].append(" ".join(result.warnings)[:MAX_TEXT])
-    return tables.padded(rows)
+    rows = [[tables.NOT_DEFINED if _is_nan(cell) else cell for cell in row] for row in result.rows]
+    return with_warnings_column([list(result.columns), *rows], result.warnings)
 
 
 def _is_nan(cell: object) -> bool:

@@ -30,6 +30,7 @@ from xl.functions.arguments import (
     seed_of,
     single,
 )
+from xl.functions.warned import trials_block, with_warnings_column
 from xl.reading.cells import Cells, label_key
 from xl.reading.sex import read_sex
 from xl.sheets.sheet import MAX_ROWS
@@ -94,7 +95,7 @@ def spt_simulate(
     A block: means, standard errors, shape, percentiles and CTEs. Warnings come last.
     """
     run = _simulate(product, model, trials, seed, mortality)
-    return tables.block(tables.simulation_figures(run)) + tables.warning_rows(run.warnings)
+    return trials_block(tables.simulation_figures(run), run.product, run.warnings)
 
 
 @worksheet_function
@@ -107,13 +108,15 @@ def spt_trials(
 ) -> Rows:
     """Each trial's NPV and margin.
 
-    A table. Row k of SPT_SCENARIOS, given to SPT_PM as its growth, replays trial k.
+    A table. Row k of SPT_SCENARIOS, given to SPT_PM as its growth, replays trial k. If the model
+    has warnings, a last column holds them.
     """
     if trials is not None and single(trials).whole_number() >= MAX_ROWS:
         raise trials.error(0, 0, f"a worksheet has room for {MAX_ROWS - 1:,} trials at most")
     run = _simulate(product, model, trials, seed, mortality)
     numbers = np.arange(1, run.trials + 1)
-    return tables.table({"Trial": numbers, "NPV": run.trial_npvs, "PM": run.trial_margins})
+    table = tables.table({"Trial": numbers, "NPV": run.trial_npvs, "PM": run.trial_margins})
+    return with_warnings_column(table, run.warnings)
 
 
 @worksheet_function
@@ -126,9 +129,11 @@ def spt_fund_percentiles(
 ) -> Rows:
     """Percentiles of the fund at each year's end, from the first 10,000 trials.
 
-    A table. A fund that has run out counts as 0.
+    A table. A fund that has run out counts as 0. If the model has warnings, a last column holds
+    them.
     """
-    return tables.fund_percentile_table(_simulate(product, model, trials, seed, mortality))
+    run = _simulate(product, model, trials, seed, mortality)
+    return with_warnings_column(tables.fund_percentile_table(run), run.warnings)
 
 
 @worksheet_function

@@ -7,10 +7,10 @@ from typing import Any
 from engine.distribution import CTE_LEVELS
 from engine.errors import Faults, located, suggestion
 from engine.pricing.basis import Basis
-from engine.pricing.changes import numeric_input, varies
+from engine.pricing.changes import numeric_input, solvable_input, varies
 from engine.pricing.checklist import INDONESIAN_RULES, NOT_MET, Rule, check_rules
 from engine.pricing.illustration import GROWTH_RATES, illustrate
-from engine.pricing.sensitivity import margin_grid, sensitivity
+from engine.pricing.sensitivity import check_shocks, grid_inputs, margin_grid, sensitivity
 from engine.pricing.shocks import STANDARD_SHOCKS
 from engine.pricing.solve import NoSolutionError, Solution, solve
 from engine.pricing.tail import guarantee_costs, tail_reserves
@@ -38,6 +38,8 @@ from xl.runs.pricing_inputs import read_pricing_inputs
 
 DEFAULT_INPUT, DEFAULT_TARGET = "Management charge", 0.1
 _OWN_SHEETS = (ANALYSIS_SHEET, SHOCKS_SHEET, RULES_SHEET)
+# A fault of the grid as a whole is placed at the first of these that was typed.
+_GRID_LABELS = ("Grid columns", "Grid rows", "Column values", "Row values")
 
 
 @dataclass
@@ -119,9 +121,15 @@ def prepare(books: Sequence[Book], options: RunOptions) -> AnalysisJob:
     ):
         with faults.gather(side):
             job.axes.append(_axis(product, chosen.get(side), chosen.get(values), default))
+    typed = [chosen[label] for label in _GRID_LABELS if label in chosen]
+    if typed and len(job.axes) == 2:
+        with faults.gather(typed[0].label), located(typed[0].values.where()):
+            grid_inputs(product, *job.axes[0], *job.axes[1])
     with faults.gather():
         if cells := _sheet(books, SHOCKS_SHEET):
             job.shocks = read_shocks(cells)
+        with job.shocks.naming_rows():
+            check_shocks(product, job.shocks.shocks)
     with faults.gather():
         if cells := _sheet(books, RULES_SHEET):
             job.rules = read_rules(cells)
@@ -154,7 +162,7 @@ def _take(job: AnalysisJob, row: LabelledRow, chosen: Mapping[str, LabelledRow])
                 raise row.values.error(0, 0, cause)
             job.is_stochastic = word == STOCHASTIC
         case "Solve for":
-            job.solve_for = numeric_input(row.single().text()).label
+            job.solve_for = solvable_input(job.product, row.single().text()).label
         case "Target margin":
             job.target = row.single().number()
         case "Percentile":

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from engine.errors import Fault, Faults, InputError
 from engine.guarantees.policy_value import policy_values
 from engine.guarantees.surrender import split_trials, surrender_option
+from engine.pricing.basis import warnings_beside_trials
 from engine.profit.product import Product
 from engine.profit.stochastic import checked_trials
 from engine.scenarios.source import ScenarioSource
@@ -90,7 +91,9 @@ def prepare(books: Sequence[Book], options: RunOptions) -> PolicyValueJob:
             if settings.surrender_option == "yes":
                 split_trials(products[0], fund, settings.trials, settings.seed)
     Faults(dict.fromkeys(faults)).raise_if_any()
-    return PolicyValueJob(products, funds, settings, _unread_products(book, product_sheet))
+    slips = dict.fromkeys(text for each in products for text in warnings_beside_trials(each))
+    notes = [*slips, *_unread_products(book, product_sheet)]
+    return PolicyValueJob(products, funds, settings, notes)
 
 
 def _sheet(book: Book, name: str) -> Cells:

@@ -24,6 +24,8 @@ from xl.results.stamp import Stamp
 from xl.runs.job import TRIALS_TABLE, Headline, Job, Progress, RunOptions, RunResult
 from xl.runs.pricing_inputs import read_pricing_inputs
 
+DETERMINISTIC_ACTION = "deterministic-portfolio"
+
 
 @dataclass(frozen=True)
 class PortfolioJob:
@@ -40,7 +42,9 @@ class PortfolioJob:
         )
         title = f"Portfolio of {len(self.points):,} model points: deterministic"
         title += ", and the mean of the trials" if self.models else ""
-        headline = Headline(title, headline_table(result), [",.0f"] * 4 + [".2%"])
+        # A point may count for a fraction of a policy.
+        formats = [",.0f", ",.0f", ",.10g", ",.0f", ".2%"]
+        headline = Headline(title, headline_table(result), formats)
         sheets = portfolio_sheets(result, stamp)
         tables: dict[str, Iterable[Sequence[object]]] = {**side_tables(result)}
         if self.exports_trials and self.models:
@@ -66,9 +70,9 @@ def is_model_point_file(book: Book, mapping: ColumnMapping | None = None) -> boo
 
 
 def prepare(books: Sequence[Book], options: RunOptions) -> Job:
-    """With 0 trials the run is deterministic only."""
+    """With 0 trials, or under the action `DETERMINISTIC_ACTION`, no model is run."""
     found = _find_portfolio(books)
-    is_deterministic = options.trials == 0
+    is_deterministic = options.trials == 0 or options.action == DETERMINISTIC_ACTION
     trials = None if is_deterministic else options.trials
     inputs = read_pricing_inputs(found.other_books, replace(options, trials=trials))
     tables = joined(found.other_books)

@@ -76,3 +76,15 @@ def test_a_column_that_would_be_ignored_is_refused_unless_it_is_a_remark():
     assert len(call("SPT_SENSITIVITY", plain_rows(), [[*HEADER, "Remarks"], row])) == 3
     with pytest.raises(InputError, match=r"E1.*unknown header 'Year'"):
         call("SPT_SENSITIVITY", plain_rows(), [[*HEADER, "Year"], row])
+
+
+@pytest.mark.parametrize("rates", [[0.002], [0.002, 0.003, 0.005]])
+def test_mortality_given_as_numbers_is_solved_for(rates):
+    target = call("SPT_PM", plain_rows({"Mortality": [2 * q for q in rates]}))
+    value = call("SPT_SOLVE", plain_rows({"Mortality": rates}), "Mortality", target)
+    assert value == pytest.approx(2 if len(rates) > 1 else 0.004)
+
+
+def test_a_grid_of_one_input_by_itself_names_its_argument():
+    with pytest.raises(InputError, match=r"column_input.*two different inputs"):
+        call("SPT_GRID", plain_rows(), "Age", [[30, 40]], "Entry age", [[30, 40]])

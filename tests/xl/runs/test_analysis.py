@@ -59,3 +59,13 @@ def test_a_target_out_of_reach_does_not_stop_the_rest():
 def test_faults_name_their_cell(row, message):
     with pytest.raises(InputError, match=message):
         analyse(Analysis=[row])
+
+
+def test_a_bad_grid_and_a_bad_shock_are_found_before_anything_runs():
+    sheets = {
+        "Plain": plain_rows(),
+        "Analysis": [["Grid columns", "Age"]],
+        "Shocks": [["Lapse", "x2"], ["Lapse", "-50pp"]],
+    }
+    with pytest.raises(InputError, match=r"(?s)Analysis.*B1.*two different.*Shocks.*B2.*0 to 1"):
+        prepare([book_of(sheets)], OPTIONS)

@@ -77,3 +77,8 @@ def test_without_settings_the_product_keeps_its_term_and_a_second_product_is_not
 def test_faults_name_their_cells(changes, message):
     with pytest.raises(InputError, match=message):
         run_book(**changes)
+
+
+def test_a_fund_that_runs_out_early_is_warned_of_once():
+    result = run_book(Product=plain_rows({"Interest": 0.05, "Policy fee": 5000}))
+    assert sum("No-lapse years missing" in text for text in result.warnings) == 1

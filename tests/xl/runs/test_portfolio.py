@@ -10,7 +10,7 @@ from xl.reading.files import read_book
 from xl.results import portfolio as results
 from xl.results.stamp import Stamp
 from xl.runs.job import RunOptions
-from xl.runs.portfolio import is_model_point_file, prepare
+from xl.runs.portfolio import DETERMINISTIC_ACTION, is_model_point_file, prepare
 from xl.sheets.writer import write_workbook
 
 POINTS = [["Product", "Policies", "Age"], ["Plain", 2, 30], ["Plain", 3, 50]]
@@ -87,3 +87,9 @@ def test_the_worksheet_function_gives_each_layout():
     assert simulated[header.index("NPV")] == pytest.approx(mean)
     with pytest.raises(InputError, match="expected product, point or trial"):
         call("year")
+
+
+def test_the_deterministic_action_runs_no_model():
+    book = book_of({"Plain": plain_rows(), "Model points": POINTS})
+    result = prepare([book], RunOptions(DETERMINISTIC_ACTION)).run(Stamp("test"), lambda _: None)
+    assert result.headline == run(book, trials=0).headline
