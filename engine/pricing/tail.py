@@ -82,7 +82,12 @@ def guarantee_costs(
         if not any(getattr(pinned, field) for field in changes):
             rows.append([name, 0.0, math.nan, 0.0, 0.0, "The product has none"])
             continue
-        without = basis.measure(pinned.replace(**changes))
+        try:
+            unguaranteed = pinned.replace(**changes)
+        except InputError as error:  # A late first premium may depend on the no-lapse years.
+            rows.append([name, *[math.nan] * 4, f"There is no product without it. {error}"])
+            continue
+        without = basis.measure(unguaranteed)
         cost = describe(without.trial_npvs - base.trial_npvs)
         error = math.nan if cost.standard_error is None else cost.standard_error
         share = cost.mean / base.epv_premiums

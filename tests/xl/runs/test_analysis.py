@@ -69,3 +69,11 @@ def test_a_bad_grid_and_a_bad_shock_are_found_before_anything_runs():
     }
     with pytest.raises(InputError, match=r"(?s)Analysis.*B1.*two different.*Shocks.*B2.*0 to 1"):
         prepare([book_of(sheets)], OPTIONS)
+
+
+def test_a_guarantee_that_a_late_first_premium_needs_has_no_cost_but_a_reason():
+    late = plain_rows({"Premium": [0, 1200], "No-lapse years": 1})
+    name, cost, *_, reason = call("SPT_GUARANTEE_COST", late, "JCI GARCH", 20)[3]
+    assert (name, cost) == ("No-lapse guarantee", "n/a")
+    assert "no product without it" in reason
+    assert analyse(Plain=late).headline.rows[1][1] == pytest.approx(call("SPT_PM", late))
