@@ -84,8 +84,8 @@ def guarantee_costs(
             continue
         try:
             unguaranteed = pinned.replace(**changes)
-        except InputError as error:  # A late first premium may depend on the no-lapse years.
-            rows.append([name, *[math.nan] * 4, f"There is no product without it. {error}"])
+        except InputError as fault:  # A late first premium may depend on the no-lapse years.
+            rows.append([name, *[math.nan] * 4, f"There is no product without it. {fault}"])
             continue
         without = basis.measure(unguaranteed)
         cost = describe(without.trial_npvs - base.trial_npvs)
