@@ -2,12 +2,12 @@
 
 import io
 import sys
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from engine import __version__
-from engine.errors import InputError
 from unitlink.cli import excel, functions, records, run, workbooks
 
 app = typer.Typer(
@@ -32,6 +32,8 @@ app.command()(excel.upgrade)
 
 def _show_version(wanted: bool) -> None:
     if wanted:
+        from engine import __version__
+
         print(f"unitlink {__version__}")
         raise typer.Exit
 
@@ -45,7 +47,22 @@ def _options(
     """Price unit-linked life insurance. Start with: unitlink demo"""
 
 
+def _refuse_hidden_packages() -> None:
+    """Nothing works then, not even `doctor`, so no module here imports them at its top."""
+    root = Path(__file__).resolve().parents[2]
+    for package in ("engine", "xl", "templates"):
+        origin = getattr(find_spec(package), "origin", None)
+        if origin and Path(origin).resolve() != (root / package / "__init__.py").resolve():
+            sys.exit(
+                f"Error: {origin} is imported in place of unitlink's module {package}. "
+                "Rename it, or move it to another folder."
+            )
+
+
 def main() -> None:
+    _refuse_hidden_packages()
+    from engine.errors import InputError
+
     for stream in (sys.stdout, sys.stderr):
         # Redirected output on Windows has a code page that lacks most products' accents.
         if isinstance(stream, io.TextIOWrapper) and not stream.isatty():

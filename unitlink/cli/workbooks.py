@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-from engine.errors import Fault, InputError
 from unitlink.cli.options import Overwrite
 from unitlink.cli.run import run
 
@@ -14,6 +13,7 @@ def demo(
     folder: Annotated[Path, typer.Argument(help="Where to write.")] = Path("unitlink-demo"),
 ) -> None:
     """Write the pricing workbook, run it, and print the table."""
+    from engine.errors import Fault, InputError
     from xl.runs.files import unused_path
 
     try:
@@ -35,6 +35,7 @@ def new(
     ] = False,
 ) -> None:
     """Write a new workbook with sample inputs."""
+    from engine.errors import Fault, InputError
     from templates.workbooks import write_template
     from xl.saving import saving
 

@@ -1,13 +1,14 @@
 """A run from files to a new results workbook."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
-from itertools import count
+from itertools import count, takewhile
 from pathlib import Path
 
 from engine.errors import Fault, InputError
 from xl.reading.files import Book, read_book
+from xl.results.stamp import is_result_sheet
 from xl.runs.job import Progress, RunOptions, RunResult
 from xl.runs.portfolio import is_model_point_file
 from xl.runs.run import run
@@ -17,8 +18,16 @@ from xl.sheets.writer import write_workbook
 
 def unused_path(path: Path) -> Path:
     """`path`, or the first of path-2, path-3, ... that does not exist."""
-    candidates = (path if n == 1 else path.with_stem(f"{path.stem}-{n}") for n in count(1))
-    return next(candidate for candidate in candidates if not candidate.exists())
+    return next(candidate for candidate in _numbered(path) if not candidate.exists())
+
+
+def latest_path(path: Path) -> Path:
+    """The name that `unused_path` gave last; `path` if it gave none."""
+    return [path, *takewhile(Path.exists, _numbered(path))][-1]
+
+
+def _numbered(path: Path) -> Iterator[Path]:
+    return (path if n == 1 else path.with_stem(f"{path.stem}-{n}") for n in count(1))
 
 
 def side_file(results: Path, table: str) -> Path:
@@ -44,6 +53,9 @@ def run_files(
     By default the results get a new name beside the first file.
     """
     books = [read_book(file) for file in files]
+    if books and all(map(_holds_only_results, books)):
+        cause = "these are results. Run the workbook of inputs, or repeat the run: unitlink verify"
+        raise InputError(Fault(cause, where=books[0].name))
     if output is None:
         output = files[0].with_name(f"{files[0].stem}-results.xlsx")
         output = output if overwrite else unused_path(output)
@@ -60,6 +72,11 @@ def run_files(
             write_table(stack.enter_context(saving(path, overwrite)), rows)
         write_workbook(stack.enter_context(saving(output, overwrite)), result.sheets)
     return result, [output, *tables]
+
+
+def _holds_only_results(book: Book) -> bool:
+    names = book.sheet_names
+    return len(names) > 1 and all(is_result_sheet(book.peek(name)) for name in names)
 
 
 def _refuse_input(output: Path, files: Sequence[Path]) -> None:

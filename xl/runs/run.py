@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from engine.errors import Fault, InputError
-from xl.reading.files import Book
+from xl.reading.files import Book, joined
 from xl.results.stamp import Stamp
 from xl.runs.book import workbook_kind
 from xl.runs.job import Job, Progress, RunOptions, RunResult
@@ -24,10 +24,31 @@ ACTIONS = {
     "analyse": "xl.runs.analysis",
     "portfolio": "xl.runs.portfolio",
 }
+# What a kind of workbook, or an action, has no use for.
+_WITHOUT_TRIALS = ("participation", "reconcile")
+_WITHOUT_SHEET = ("participation", "reconcile", "fit")
+_WITHOUT_HISTORY = ("participation", "market")
 
 
 def prepare(books: Sequence[Book], options: RunOptions) -> Job:
     """Read and check every input, raising one `InputError` with all the faults."""
+    kind = _kind_of(books)
+    task = kind if options.action == "run" else options.action
+    if kind != "pricing" and (task != kind or (options.fit and kind in _WITHOUT_HISTORY)):
+        asked = "fit" if task == kind else task
+        cause = f"{asked.capitalize()} is for pricing workbooks; a {kind} workbook has only Run"
+        raise InputError(Fault(cause, where=books[0].name))
+    if options.sheet is not None and task in _WITHOUT_SHEET:
+        raise InputError(f"a {task} run cannot be limited to one sheet")
+    if options.sheet is not None and kind == "pricing":
+        every_sheet = joined(books)
+        if (found := every_sheet.find(options.sheet)) is None:
+            every_sheet.peek(options.sheet)  # Raises, with the names that there are.
+        options = replace(options, sheet=found)
+    return importlib.import_module((RUNS | ACTIONS)[task]).prepare(books, options)
+
+
+def _kind_of(books: Sequence[Book]) -> str:
     if not books:
         raise InputError("there is no file to run")
     kinds = {kind: book for book in books if (kind := workbook_kind(book))}
@@ -37,8 +58,7 @@ def prepare(books: Sequence[Book], options: RunOptions) -> Job:
     if kind not in RUNS:
         cause = f"expected {' or '.join(RUNS)} on the Start sheet, found '{kind}'"
         raise InputError(Fault(cause, "Workbook", where=kinds[kind].name))
-    module = RUNS[kind] if options.action == "run" else ACTIONS[options.action]
-    return importlib.import_module(module).prepare(books, options)
+    return kind
 
 
 def run(
@@ -56,5 +76,9 @@ def run_with_record(
     from xl.records.sheet import record_sheet
 
     result = job.run(stamp, progress)
+    is_given = options.trials is not None or options.seed is not None
+    if is_given and {_kind_of(books), options.action}.intersection(_WITHOUT_TRIALS):
+        unused = "This run takes no --trials or --seed, so they had no effect."
+        result = replace(result, warnings=(*result.warnings, unused))
     record = record_sheet(record_of(books, options, stamp, result), stamp)
     return replace(result, sheets=[*result.sheets, record])
