@@ -1,6 +1,7 @@
 """What changed between the runs behind two results."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from difflib import SequenceMatcher
 from itertools import zip_longest
 from pathlib import Path
@@ -10,7 +11,7 @@ from xl.blocks.product import looks_like_product
 from xl.records.inputs import StoredSheet
 from xl.records.margin_changes import Change, margin_changes
 from xl.records.record import RunRecord
-from xl.records.stored_results import open_results
+from xl.records.stored_results import StoredResults, open_results
 from xl.results.stamp import Stamp
 from xl.runs.job import Headline, Job
 from xl.runs.pricing import PricingJob
@@ -21,14 +22,24 @@ def diff(before: Path | str, after: Path | str, inputs: Sequence[Path | str] = (
     """The inputs that differ between two results workbooks, and what they did.
 
     Between pricing runs, each change comes with its own effect on the margins. Between other
-    runs, the changed rows are followed by the headline figures that moved.
+    runs, the changed rows are followed by the headline figures that moved. Workbooks with
+    buttons are compared in every kind of run that both hold.
     """
     stored = [open_results(Path(path), [Path(f) for f in inputs]) for path in (before, after)]
     by_action = [{record.action: record for record in each.records} for each in stored]
-    action = next((action for action in by_action[0] if action in by_action[1]), None)
-    if action is None:
+    actions = [action for action in by_action[0] if action in by_action[1]]
+    if not actions:
         raise InputError("these are results of different kinds of run, which cannot be compared")
-    old, new = (records[action] for records in by_action)
+    return [
+        change
+        if action == "run" or len(actions) == 1
+        else replace(change, subject=f"{action.capitalize()}: {change.subject}")
+        for action in actions
+        for change in _changes(stored, *(records[action] for records in by_action))
+    ]
+
+
+def _changes(stored: Sequence[StoredResults], old: RunRecord, new: RunRecord) -> list[Change]:
     changes = [
         Change("Versions", name, version, new.versions.get(name, ""))
         for name, version in old.versions.items()
@@ -90,6 +101,6 @@ def _moved_figures(before: Headline, after: Headline) -> Iterator[Change]:
     for old_row, new_row in zip(before.rows[1:], after.rows[1:], strict=False):
         name = " ".join(cell for cell in new_row[:2] if isinstance(cell, str)) or f"{new_row[0]}"
         for header, old, new in zip(after.rows[0], old_row, new_row, strict=False):
-            if old != new:
-                texts = (f"{v:.10g}" if isinstance(v, float) else str(v) for v in (old, new))
+            texts = [f"{v:.10g}" if isinstance(v, float) else str(v) for v in (old, new)]
+            if texts[0] != texts[1]:
                 yield Change(f"Result: {name}", str(header), *texts)

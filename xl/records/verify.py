@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from engine import __version__
+from xl.excel.watch import OUT_OF_DATE
 from xl.reading.cells import Cells
 from xl.reading.files import read_book
 from xl.records.record import RunRecord
 from xl.records.stored_results import StoredResults, open_results
 from xl.results.stamp import Stamp, stamp_on
-from xl.runs.files import side_file
+from xl.runs.files import latest_path, side_file
 from xl.runs.job import TRIALS_TABLE, Progress
 from xl.runs.run import prepare
 from xl.sheets.sheet import Sheet
@@ -60,8 +61,13 @@ def _verify_record(
             found.differences.append(f"the sheet '{sheet.name}' is missing")
         elif stamp_on(cells := stored.book.sheet(sheet.name)) not in other_stamps:
             _compare_sheet(sheet, cells, found)
+    first = stored.book.find(result.sheets[0].name)
+    if first and str(stored.book.sheet(first).rows[0][0]).startswith(OUT_OF_DATE):
+        cause = "is out of date: it follows from the recorded inputs, not from the workbook's"
+        found.notes.append(f"The sheet '{first}' {cause}.")
     for name, rows in result.tables.items():
-        file = side_file(stored.path, name)
+        # A button overwrites no file, so each press numbers its tables anew.
+        file = latest_path(side_file(stored.path, name))
         if file.is_file():
             _compare_table(iter(rows), file, found)
         else:
