@@ -8,6 +8,12 @@ Public Sub UnitlinkPress(ByVal action As String)
         MsgBox "Open a workbook first.", vbExclamation, "unitlink"
         Exit Sub
     End If
+#If Mac Then
+    ' Excel stays usable during a run, and two runs would write over each other.
+    If InStr(CStr(Application.StatusBar), "unitlink:") = 1 Or CStr(Application.StatusBar) = "Running..." Then
+        If MsgBox("A run has not finished. Start another anyway?", vbYesNo + vbDefaultButton2, "unitlink") = vbNo Then Exit Sub
+    End If
+#End If
     ' As numbers, a name with quotes or accents passes through the shell unharmed.
     sheetName = ActiveSheet.Name
     For i = 1 To Len(sheetName)

@@ -8,6 +8,7 @@ from types import SimpleNamespace
 from unittest import mock
 
 from tests.excel.windows import NA, as_com, xlwings_for_windows
+from xl.reading.values import column_number
 from xl.sheets.sheet import Formula
 
 
@@ -141,7 +142,8 @@ class Sheet:
 
     def range(self, first, last=None):
         if isinstance(first, str):
-            places = [(int(cell[1:]), ord(cell[0]) - 64) for cell in first.split(":")]
+            cells = re.findall(r"([A-Z]+)\$?(\d+)", first)
+            places = [(int(row), column_number(letters) + 1) for letters, row in cells]
             return Range(self, places[0], places[-1])
         corners = [
             at if isinstance(at, tuple) else (at.row, at.column) for at in (first, last or first)

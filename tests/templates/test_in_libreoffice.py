@@ -35,7 +35,7 @@ def test_the_workbooks_own_formulas_and_buttons_give_the_engines_numbers(tmp_pat
                 # They are volatile, and would be calculated again at every step below.
                 office.calculate_automatically(False)
                 office.remove_sheets("Validation")
-                first_result = assert_run_button_agrees_with_the_command(office, path)
+                first_result = assert_run_button_agrees_with_the_command(office, path, sheets)
                 assert not is_out_of_date(office, first_result)
                 if template == "pricing":
                     assert_pricing_is_live(office)
@@ -59,9 +59,21 @@ def assert_same(found, entry, where):
         assert found == pytest.approx(float(expected), rel=1e-9, abs=1e-6), where
 
 
-def assert_run_button_agrees_with_the_command(office, path):
+def as_saved_after_calculation(office, path, sheets):
+    """A formula's last bit may differ from its cached value's, which is another input."""
+    book, present = read_book(path), office.sheet_names()
+    for sheet in (sheet for sheet in sheets if sheet.name in present):
+        rows = office.rows(sheet.name)
+        for (row, column), entry in sheet.entries().items():
+            if isinstance(entry, Formula) and isinstance(entry.value, float):
+                book.peek(sheet.name).rows[row][column] = rows[row][column]
+    return book
+
+
+def assert_run_button_agrees_with_the_command(office, path, sheets):
+    book = as_saved_after_calculation(office, path, sheets)
     assert office.press("Start", "Run").app.alerts == []
-    *results, record = run([read_book(path)], RunOptions()).sheets
+    *results, record = run([book], RunOptions()).sheets
     assert office.rows(record.name)[HASH[0]][HASH[1]] == record.entries()[HASH]
     for sheet in results:
         rows = office.rows(sheet.name)

@@ -12,13 +12,19 @@ _OWN_BUTTONS = {
     "check": ("Check inputs", "List every fault with its cell."),
     "self-test": ("Self-test", "Check that buttons reach Python and can write results."),
 }
+_RUNS_DESCRIBED = {
+    "fit": ("Fit", "Fit every model to the History sheet, and compare the fits."),
+    "reconcile": ("Reconcile", "Compare a product with another system's projection."),
+    "analyse": ("Analyse", "Solve, stress, reserve and illustrate one product."),
+    "portfolio": ("Run portfolio", "Run every model point, and add them up."),
+}
 
 
 def buttons() -> dict[str, tuple[str, str]]:
     """Every action, with its caption and its help."""
     captions = {action: action.replace("-", " ").capitalize() for action in ACTIONS}
     return _OWN_BUTTONS | {
-        action: (caption, f"{caption}, and write the result sheets.")
+        action: _RUNS_DESCRIBED.get(action, (caption, f"{caption}, and write the result sheets."))
         for action, caption in captions.items()
     }
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from itertools import cycle, groupby
 from typing import Any
 
@@ -34,7 +35,8 @@ _SETTERS: dict[str, Callable[[Any, Any], None]] = {
 
 
 def cells_of(page: Any, area: Area) -> Any:
-    return page.range((area.top + 1, area.left + 1), (area.bottom, area.right))
+    """By address, as each corner given in numbers would cost a call to Excel."""
+    return page.range(area.address)
 
 
 def extent(sheet: Sheet) -> Area:
@@ -154,8 +156,15 @@ def _fill_chart(drawn: Any, chart: Chart, workbook: Any) -> None:
     drawn.legend.visible = len(chart.series) > 1
     if len(chart.series) > 1:
         drawn.legend.position = "bottom"
-    _set_axis(drawn.category_axis, chart.x_axis, has_scale=chart.kind in ("curve", "points"))
-    _set_axis(drawn.value_axis, chart.y_axis, has_scale=True)
+    # A bar chart lies on its side: x, the horizontal axis, has the values.
+    axes = chart.x_axis, chart.y_axis
+    categories, values = axes[::-1] if chart.kind == "bar" else axes
+    _set_axis(drawn.category_axis, categories, has_scale=chart.kind in ("curve", "points"))
+    _set_axis(drawn.value_axis, values, has_scale=True)
+    with suppress(Exception):  # The chart is right without these.
+        platform().put_labels_at_edge(drawn.category_axis)
+        if chart.kind in ("column", "bar"):
+            platform().set_gap(drawn, chart.gap)
 
 
 def _link_title(drawn: Any, cell: Area) -> None:

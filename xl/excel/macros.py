@@ -9,7 +9,7 @@ from engine.errors import Fault, InputError
 from xl.excel.actions import buttons
 from xl.excel.formulas import explanation
 from xl.excel.press import Press
-from xl.excel.product_buttons import add_product, show_figures
+from xl.excel.product_buttons import add_product, product_in_front, show_figures
 from xl.excel.self_test import self_test
 from xl.results.stamp import CONTENT_ROW, result_sheet
 from xl.runs.files import side_file, unused_path, write_table
@@ -100,7 +100,7 @@ def _list_faults(press: Press, faults: Sequence[Fault]) -> None:
 
 
 _OWN: dict[str, Callable[[Press], None]] = {
-    "run-product": lambda press: _run(press, RunOptions(sheet=press.sheet)),
+    "run-product": lambda press: _run(press, RunOptions(sheet=product_in_front(press))),
     "figures": show_figures,
     "add-product": add_product,
     "check": _check,

@@ -6,6 +6,8 @@ from typing import Any
 from xl.excel.values import rows_from_excel
 from xl.reading.values import ErrorCell
 
+_TICK_LABELS_LOW = -4134
+
 
 class Windows:
     def while_writing(self) -> dict[str, object]:
@@ -23,6 +25,13 @@ class Windows:
 
     def link_title(self, chart: Any, formula: str) -> None:
         chart.api[1].ChartTitle.Formula = formula
+
+    def put_labels_at_edge(self, axis: Any) -> None:
+        """Beside the axis, they would lie over the negative values."""
+        axis.api.TickLabelPosition = _TICK_LABELS_LOW
+
+    def set_gap(self, chart: Any, percent: int) -> None:
+        chart.api[1].ChartGroups(1).GapWidth = percent
 
     def freeze(self, page: Any, rows: int, columns: int) -> None:
         bring_to_front(page)
@@ -63,6 +72,14 @@ class Mac:
 
     def link_title(self, chart: Any, formula: str) -> None:
         chart.api[1].chart_title.formula.set(formula)
+
+    def put_labels_at_edge(self, axis: Any) -> None:
+        from appscript import k
+
+        axis.api.tick_label_position.set(k.tick_label_position_low)
+
+    def set_gap(self, chart: Any, percent: int) -> None:
+        chart.api[1].chart_groups[1].gap_width.set(percent)
 
     def freeze(self, page: Any, rows: int, columns: int) -> None:
         bring_to_front(page)

@@ -43,12 +43,16 @@ def add_product(press: Press) -> None:
     bring_to_front(page)
 
 
-def show_figures(press: Press) -> None:
-    """What the live formulas show, for those who have no worksheet functions."""
+def product_in_front(press: Press) -> str:
     if not _is_product(press, press.sheet):
         cause = "this is not a product's sheet; go to one and press the button there"
         raise InputError(Fault(cause, where=f"sheet '{press.sheet}'"))
-    product = read_product(press.book.sheet(press.sheet), book=press.book)
+    return press.sheet
+
+
+def show_figures(press: Press) -> None:
+    """What the live formulas show, for those who have no worksheet functions."""
+    product = read_product(press.book.sheet(product_in_front(press)), book=press.book)
     press.write([figures_sheet(profit_test(product), press.stamp)], "figures")
 
 

@@ -26,6 +26,8 @@ _FIRST_CHECK_ROW = 8
 # A larger block is watched by its sums, so that the workbook does not double in size.
 _MOST_COPIED_CELLS = 100_000
 _SPARE_COLUMNS = 120
+# These read only sheets that they are told of, so that a new sheet changes nothing.
+_READING_BY_NAME = ("figures", "reconcile", "self-test")
 
 Rows = list[list[Any]]
 
@@ -41,7 +43,9 @@ def watch_sheet(book: LiveBook, action: str, stamp: Stamp, results: Sequence[She
             row = _watch(sheet, row, name, rows)
     run = f"run {secrets.token_hex(6)}"
     checks = sheet.area(_FIRST_CHECK_ROW, 0, max(row - _FIRST_CHECK_ROW, 1)).address
-    is_same = f"AND({_SHEETS_THEN}={_SHEETS_NOW},SUM({checks})=0)"
+    is_same = f"SUM({checks})=0"
+    if action not in _READING_BY_NAME:
+        is_same = f"AND({_SHEETS_THEN}={_SHEETS_NOW},{is_same})"
     sheet.put(
         CONTENT_ROW,
         0,

@@ -1,22 +1,27 @@
 """The buttons, through xlwings' public API and converters, on a workbook in memory."""
 
+import ast
+import inspect
 from datetime import date, datetime
 from types import SimpleNamespace
 from unittest import mock
 
 import pytest
 from hypothesis import given, strategies as st
+from xlwings import constants, mac_dict
 
 import unitlink
 from templates.pricing.product_sheet import product_sheet
 from templates.pricing.products import made_up_products
 from tests.excel.engine import Workbook
 from tests.excel.windows import NA, SPILL, xlwings_for_windows
-from xl.excel.drawing import rectangles
+from xl.excel.drawing import rectangles, replace_charts
 from xl.excel.live_book import LiveBook
 from xl.excel.platforms import Mac
 from xl.excel.self_test import PRODUCT
 from xl.reading.values import ErrorCell
+from xl.sheets.chart import Axis, Chart, table_series
+from xl.sheets.sheet import Sheet
 
 SETTINGS = [["Trials", 50], ["Seed", 7]]
 
@@ -153,6 +158,35 @@ def test_figures_gives_a_products_profit_test_with_its_own_table():
     assert page.rows()[4][:2] == ["NPV", unitlink.call("SPT_NPV", product(), None, table)]
     assert len(page.charts) == 1
     assert "not a product's sheet" in workbook.press("figures", "Settings")
+    assert "not a product's sheet" in workbook.press("run-product", "Product figures")
+
+
+def test_a_new_sheet_outdates_only_the_runs_that_search_for_sheets():
+    workbook = own_workbook()
+    for action, counts_sheets in (("check", True), ("figures", False)):
+        workbook.press(action, "One")
+        state = workbook.sheets(f"unitlink watch {action}").cells[7, 2]
+        assert ("B5=B6" in state.text) == counts_sheets
+
+
+@pytest.mark.parametrize(("kind", "across"), [("bar", "value_axis"), ("column", "category_axis")])
+def test_a_charts_x_axis_is_the_horizontal_one(kind, across):
+    sheet, workbook = Sheet("Data"), Workbook(Data=[["Shock", "Change"], ["Lapse", -0.01]])
+    table = sheet.area(0, 0, 2, 2)
+    sheet.charts.append(Chart(kind, "Title", table, [table_series(table, 1)], Axis("Across")))
+    with mock.patch("xl.excel.platforms.sys", platform="win32"):
+        replace_charts(xlwings_for_windows().Book(impl=workbook).sheets["Data"], sheet)
+    (drawn,) = workbook.sheets("Data").charts
+    assert getattr(drawn, across).set.call_args.kwargs["title"] == "Across"
+    assert drawn.category_axis.api.TickLabelPosition == constants.Constants.xlLow
+
+
+def test_every_applescript_term_is_in_excels_dictionary():
+    tables = mac_dict.classes, mac_dict.enums, mac_dict.properties, mac_dict.elements
+    known = {name for table in (*tables, mac_dict.commands) for name, *_ in table}
+    source = ast.parse(inspect.getsource(Mac))
+    used = {node.attr for node in ast.walk(source) if isinstance(node, ast.Attribute)}
+    assert used - known - {"api", "app", "book", "end", "get", "set", "make"} == set()
 
 
 def test_the_self_test_passes_and_can_fail():
