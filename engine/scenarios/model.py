@@ -20,7 +20,7 @@ from engine.scenarios.draws import Purpose, innovations, stream
 from engine.scenarios.inputs import DEFAULT_PERIODS_PER_YEAR, DEFAULT_RETURN_LIMIT, FRACTIONS
 from engine.scenarios.kinds import KINDS, RSLN
 from engine.scenarios.parameter_risk import ALL, MEANS, NO, Covariance, simulate_uncertain
-from engine.scenarios.source import BLOCK, ScenarioBlock, ScenarioSource
+from engine.scenarios.source import BLOCK, DEFAULT_SEED, ScenarioBlock, ScenarioSource
 from engine.scenarios.units import rescaled
 from engine.scenarios.volatility import MIN_VOLATILITY, Recursion, State
 
@@ -28,6 +28,9 @@ FLOORED = "reached a negative variance, which was floored"
 LIMITED = "had a return held at the Return limit"
 KEPT = "drew no allowed parameters, and kept the fitted ones"
 NEAR_EXPLOSIVE = 0.998  # Persistence; a fit stops at 0.999.
+# A model is explosive if, within so many years, so large a share of its trials pass that yearly
+# volatility. None of the presets comes near it.
+_PILOT_YEARS, _EXPLOSIVE_SHARE, _WILD_VOLATILITY = 20, 0.05, 1.0
 
 # A fund grown by more than e to this power would overflow in the moments of the results.
 _MAX_LOG_GROWTH = 150
@@ -215,6 +218,12 @@ class Model(ScenarioSource):
                 f"Its persistence is {self.recursion.persistence:.6g}, so it is near-explosive: "
                 "a few extreme trials can decide the mean."
             )
+        elif self.recursion and self._share_of_wild_trials > _EXPLOSIVE_SHARE:
+            found.append(
+                f"Its scenarios are explosive: in about {self._share_of_wild_trials:.0%} of trials "
+                f"the volatility passes {_WILD_VOLATILITY:.0%} a year within {_PILOT_YEARS} years, "
+                "so a few extreme trials can decide the mean."
+            )
         p = self.parameters
         if self.kind.endswith("EGARCH") and p["gamma"] < 0:
             found.append("Its gamma is negative, so large shocks lower its volatility.")
@@ -241,6 +250,17 @@ class Model(ScenarioSource):
             return False
         p = recursion.parameters
         return "rho" not in p or p["alpha"] + p["beta"] > NEAR_EXPLOSIVE or p["omega"] > 1e-6
+
+    @cached_property
+    def _share_of_wild_trials(self) -> float:
+        """From one fixed block, so that the warning depends on no run's trials or seed."""
+        assert self.recursion is not None
+        periods = _PILOT_YEARS * self.periods_per_year
+        z = innovations(DEFAULT_SEED, 0, periods, self.parameters.get("nu"))
+        volatility = np.empty_like(z)
+        self.recursion.simulate(self._first_state, z, volatility)
+        yearly = volatility.max(axis=0) * math.sqrt(self.periods_per_year)
+        return float(np.mean(yearly > _WILD_VOLATILITY))
 
     @cached_property
     def _first_state(self) -> State:

@@ -138,3 +138,11 @@ def test_faults_carry_their_labels(kind, changes, more, labels):
     with pytest.raises(InputError) as caught:
         Model(kind, GARCH | changes, **more)
     assert [fault.label for fault in caught.value.faults] == labels
+
+
+def test_wild_volatility_is_warned_of_well_below_a_persistence_of_one():
+    # ln s² is about normal with a deviation of 1.2, so 100% a year lies 2.3 of them out.
+    wild = {"mu": 0.0, "omega": -0.159, "alpha": 0.0, "beta": 0.97, "gamma": 0.48}
+    (warning,) = Model("EGARCH", wild).warnings()
+    assert "explosive" in warning
+    assert not Model("EGARCH", wild | {"gamma": 0.1}).warnings()
