@@ -70,7 +70,17 @@ def fit_system(
             f"and those of {len(regressions)} equations over {len(years)} years are not."
         )
         method = TWO_STAGE
-    estimates, covariance = _estimate(regressions, basis, method)
+    found = _estimate(regressions, basis, method)
+    if found is None and method == ITERATED:
+        warnings.append(
+            f"These are 3SLS estimates. Iterated 3SLS does not settle on {len(years)} years of "
+            f"{len(regressions)} equations."
+        )
+        method = THREE_STAGE
+        found = _estimate(regressions, basis, method)
+    if found is None:
+        raise InputError(f"{method} has no solution on these data; use fewer equations")
+    estimates, covariance = found
     warnings += sign_warnings(system, estimates)
     return MarketModel(system, history, method, estimates, covariance, years, tuple(warnings))
 
@@ -127,7 +137,10 @@ def _regression(
     return _Regression(left / length, regressors, to_units, residuals)
 
 
-def _estimate(regressions: list[_Regression], basis: Floats, method: str) -> tuple[Floats, Floats]:
+def _estimate(
+    regressions: list[_Regression], basis: Floats, method: str
+) -> tuple[Floats, Floats] | None:
+    """The estimates and their covariance, or None where the method breaks down."""
     from linearmodels.system import IV3SLS
     from scipy.linalg import block_diag
 
@@ -135,8 +148,6 @@ def _estimate(regressions: list[_Regression], basis: Floats, method: str) -> tup
         f"e{index}": {"dependent": each.left, "endog": each.regressors, "instruments": basis}
         for index, each in enumerate(regressions)
     }
-    failure = f"{method} does not settle on these data, as happens with few years. Use "
-    failure += THREE_STAGE if method == ITERATED else "fewer equations"
     # Its measures of fit, which are not used here, complain of a singular covariance.
     with python_warnings.catch_warnings(), np.errstate(all="ignore"):
         python_warnings.simplefilter("ignore")
@@ -149,12 +160,12 @@ def _estimate(regressions: list[_Regression], basis: Floats, method: str) -> tup
                 cov_type="unadjusted",
             )
         except np.linalg.LinAlgError:
-            raise InputError(failure) from None
+            return None
     to_units = block_diag(*(each.to_units for each in regressions))
     covariance = to_units @ fit.cov.to_numpy() @ to_units.T
     collapsed = method == ITERATED and is_singular(np.nan_to_num(fit.resids.to_numpy()))
     if fit.iterations >= _ITERATIONS or collapsed or not (np.diag(covariance) > 0).all():
-        raise InputError(failure)
+        return None
     return to_units @ fit.params.to_numpy(), covariance
 
 

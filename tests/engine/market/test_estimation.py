@@ -30,6 +30,13 @@ def test_a_long_sample_recovers_the_printed_coefficients():
     assert not model.warnings
 
 
+def test_3sls_stands_in_where_iterating_does_not_settle():
+    data = hendrych.synthetic_history()
+    model = fit_system(hendrych.EQUATIONS, data, "iterated 3SLS")
+    assert model.method == "3SLS" and "These are 3SLS estimates" in model.warnings[-1]
+    assert model.estimates == pytest.approx(fit_system(hendrych.EQUATIONS, data).estimates)
+
+
 @pytest.mark.parametrize("method", METHODS[:2])
 def test_fifteen_years_warn_and_units_change_no_slope(method):
     data = as_frame(hendrych.synthetic_history())
