@@ -16,6 +16,7 @@ from engine.fitting.search import Search
 from engine.fitting.spaces import MAX_PERSISTENCE, space_of
 from engine.fitting.uncertainty import Uncertainty, is_jagged, uncertainty
 from engine.scenarios import regimes
+from engine.scenarios.bootstrap import Bootstrap
 from engine.scenarios.checks import checked_choice, checked_periods_per_year
 from engine.scenarios.inputs import DEFAULT_PERIODS_PER_YEAR, FRACTIONS, PERCENT
 from engine.scenarios.kinds import KINDS, RSLN, find_distribution, find_kind
@@ -121,9 +122,8 @@ def fit(
     `constrained` keeps GJR-GARCH's alpha + gamma from going negative. `returns_in` is
     "fractions" or "percent"; by default their size decides, and a note says so if percent.
     """
-    kind, distribution = find_kind(model_name), find_distribution(distribution)
-    if kind.name == RSLN and distribution == "t":
-        raise InputError(Fault("RSLN's regimes are normal", "Distribution"))
+    kind = find_kind(model_name)
+    distribution = fitted_distribution(kind.name, distribution)
     history = checked_history(returns, FEWEST_RETURNS)
     values, scale = history.values, float(history.values.std())
     if scale < 1e-7 or abs(values.mean()) > 5 * scale:
@@ -143,12 +143,28 @@ def fit(
     return Fit(model, float(filtered.log_density.sum()), tuple(notes), history, filtered, spread)
 
 
+def fitted_distribution(kind: str, typed: str) -> str:
+    distribution = find_distribution(typed)
+    if kind == RSLN and distribution == "t":
+        raise InputError(Fault("RSLN's regimes are normal", "Distribution"))
+    return distribution
+
+
 def fit_all(returns: Any, distribution: str = "normal", **options: Any) -> list[Fit]:
     """Every kind of model, the lowest AIC first. RSLN is normal whatever the distribution."""
     fits = [
         fit(returns, kind, "normal" if kind == RSLN else distribution, **options) for kind in KINDS
     ]
     return sorted(fits, key=lambda each: each.aic)
+
+
+def bootstrap_of(
+    returns: Returns, periods_per_year: int | None = None, returns_in: str | None = None
+) -> tuple[Bootstrap, list[str]]:
+    """The block bootstrap of a history, and the notes on its period and unit, as for a fit."""
+    settings, notes = _settings(returns, periods_per_year, returns_in)
+    values = returns.values / (100 if settings["returns_in"] == PERCENT else 1)
+    return Bootstrap(values.tolist(), periods_per_year=settings["periods_per_year"]), notes
 
 
 def filter_returns(returns: Any, model: Model | str, start: str = SAMPLE_START) -> "pd.DataFrame":
@@ -209,11 +225,8 @@ def _notes(model: Model, spread: Uncertainty, has_settled: bool, values: Any) ->
     ):
         yield "A bound binds: phi must stay below beta, and alpha + beta below rho."
     if model.recursion and (persistence := model.recursion.persistence) > NEAR_EXPLOSIVE:
-        at_cap = ", the bound," if abs(persistence - MAX_PERSISTENCE) < 1e-6 else ","
-        yield (
-            f"Persistence is {persistence:.6g}{at_cap} so the model is near-explosive, and its "
-            "long-run volatility and standard errors mean little."
-        )
+        place = "at its bound" if abs(persistence - MAX_PERSISTENCE) < 1e-6 else "nearly 1"
+        yield f"Persistence is {place}, so the long-run volatility and standard errors mean little."
     if "ar" in p and abs(p["ar"] + p["ma"]) < 0.1 and abs(p["ar"]) > 0.8:
         yield "ar and ma nearly cancel, so the gain in likelihood may be chance."
     if is_jagged(KINDS[model.kind].form, p):

@@ -74,13 +74,16 @@ def run_filter(model: Model, returns: ArrayLike, start: str = SAMPLE_START) -> F
     return filtered
 
 
+def residuals_of(lanes: Lanes, returns: Floats) -> Floats:
+    if "d" in lanes:
+        return filter_lanes(returns, lanes["mu"], lanes["ar"], lanes["d"], lanes["ma"])
+    return returns - lanes["mu"][:, None]
+
+
 def _residuals_and_variances(
     kind: Kind, lanes: Lanes, returns: Floats, start: str
 ) -> tuple[Floats, Floats, Floats]:
-    if "d" in lanes:
-        residuals = filter_lanes(returns, lanes["mu"], lanes["ar"], lanes["d"], lanes["ma"])
-    else:
-        residuals = returns - lanes["mu"][:, None]
+    residuals = residuals_of(lanes, returns)
     variances, count = np.empty_like(residuals), len(residuals)
     long_run = np.zeros(count)
     if kind.form is None:

@@ -125,6 +125,14 @@ def _cgarch_starts(
     return _grid(level=level, slowness=slowness, transitory=(0.1, 0.5, 0.9), **more)
 
 
+# ar, ma and d. Each nearly cancels to no memory at all, and such ridges have several peaks.
+_ARFIMA_MEANS = (
+    (0.2, -0.15, 0.0),
+    (-0.6, 0.6, 0.0),
+    (0.5, -0.6, 0.1),
+    (0.85, -0.8, 0.0),
+    (0.7, -0.93, 0.35),
+)
 _TILTS = (-0.5, 0.0, 0.5)
 _FREE_GJR = Space(
     {
@@ -181,15 +189,14 @@ _SPACES = {
             _cgarch_starts((0.5, 1), (5, 6), news=(0.1, 0.3), lasting=(0.03, 0.1)),
             _cgarch_starts((0.02, 0.5), (11,), news=(0.1, 0.3), lasting=(0.03, 0.1)),
             _cgarch_starts((1, 4), (4, 5.5), news=(0.02,), lasting=(0.15, 0.3)),
+            _grid(level=(1.2,), slowness=(2.5, 4), transitory=(0.3,), news=(0.25,), lasting=(0.9,)),
+            _grid(level=(1, 2), slowness=(12,), transitory=(0.93,), news=(0.25,), lasting=(0.02,)),
         ],
     ),
     "ARFIMA-EGARCH": Space(
         {"mu": _MEAN, "ar": (-0.999, 0.999), "ma": (-0.999, 0.999), "d": (0.0, 0.499), **_EGARCH},
         dict,
-        [
-            _egarch_starts((0.7, 0.96), ar=(ar,), ma=(ma,), d=(d,))
-            for ar, ma, d in ((0.2, -0.15, 0.0), (-0.6, 0.6, 0.0), (0.5, -0.6, 0.1))
-        ],
+        [_egarch_starts((0.7, 0.96), ar=(ar,), ma=(ma,), d=(d,)) for ar, ma, d in _ARFIMA_MEANS],
     ),
     "Lognormal": Space({"mu": _MEAN, "sigma": (1e-3, 10.0)}, dict, [_grid(sigma=(1,))]),
     RSLN: Space(
@@ -197,8 +204,9 @@ _SPACES = {
         dict(zip(PARAMETERS, [_MEAN, (0.05, 20.0), (1e-4, 0.9999)] * 2, strict=True)),
         dict,
         [
-            _grid(mu1=(0.1,), sigma1=(0.4, 0.8), p12=p12, mu2=mu2, sigma2=(1.2, 2), p21=p21)
-            for p12, p21 in (((0.01,), (0.02,)), ((0.04,), (0.2,)), ((0.2, 0.5), (0.5,)))
+            _grid(mu1=(0.1, 0.3), sigma1=calm, p12=(p12,), mu2=mu2, sigma2=wild, p21=(p21,))
+            for p12, p21 in ((0.005, 0.005), (0.01, 0.03), (0.04, 0.2), (0.15, 0.15), (0.4, 0.5))
+            for calm, wild in (((0.4, 0.55), (1.2,)), ((0.8,), (1.4, 2)))
             for mu2 in ((-1.0,), (0.2,))
         ],
     ),

@@ -1,13 +1,13 @@
 """The covariance of the estimates: ordinary, from the Hessian, and robust, by the sandwich."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
 from engine.arrays import Floats
-from engine.fitting.likelihood import log_densities
+from engine.fitting.likelihood import log_densities, residuals_of
 from engine.fitting.search import Search
 from engine.fitting.spaces import own_limits
 from engine.scenarios import volatility
@@ -15,12 +15,11 @@ from engine.scenarios.parameter_risk import MEANS, Covariance
 from engine.scenarios.units import rescaled
 
 _AT_LIMIT = 1e-5
-# Steps, in rough standard errors. Where |e| puts a kink at every return, the mean's step spans
-# many kinks, as the curvature between two of them, or at one, says nothing.
-_STEP, _KINKED_STEP = 0.003, 0.5
-_KINKED_FORMS = (volatility.EGARCH, volatility.TGARCH)
+# Steps, in rough standard errors. With delta up to 1, as in TGARCH, |e|^delta has a cusp at every
+# return, and the curvature near one says nothing; so mu's step then spans many.
+_STEP, _CUSPED_STEP = 0.003, 0.5
+_SHIFTS = sorted(range(-30, 31, 3), key=abs)  # Of mu, in steps.
 _JAGGED_DELTA = 0.5
-_MEAN_TERMS = ("mu", "ar", "ma", "d")
 
 
 @dataclass(frozen=True)
@@ -66,10 +65,12 @@ def uncertainty(search: Search, estimates: dict[str, float], scale: float) -> Un
     with np.errstate(all="ignore"):
         scores = (densities(tiny) - densities(-tiny)) / (2 * tiny.diagonal()[:, None])
         outer = scores @ scores.T
-        is_kinked = search.kind.form in _KINKED_FORMS or estimates.get("delta", 2) <= 1
-        sizes = [_KINKED_STEP if is_kinked and name in _MEAN_TERMS else _STEP for name in free]
+        is_cusped = search.kind.form == volatility.TGARCH or estimates.get("delta", 2) <= 1
+        sizes = [_CUSPED_STEP if is_cusped and name == "mu" else _STEP for name in free]
         steps = np.fmin(sizes / np.sqrt(outer.diagonal()), [min(room[n] / 2, 0.1) for n in free])
         moves = _hessian_moves(steps)
+        if search.kind.form == volatility.EGARCH:
+            moves = _between_kinks(moves, lambda each: residuals_of(lanes(each), search.returns))
         information = -_hessian(densities(moves).sum(axis=1), steps)
     is_peak = _is_positive_definite(information)
     kept = [at for at, name in enumerate(free) if is_peak or name in MEANS]
@@ -94,6 +95,21 @@ def _hessian_moves(steps: Floats) -> Floats:
     single = np.diag(steps)
     forwards = np.array([*single, *(a + b for a, b in combinations(single, 2))])
     return np.vstack([np.zeros_like(steps), forwards, -forwards])
+
+
+def _between_kinks(moves: Floats, residuals: Callable[[Floats], Floats]) -> Floats:
+    """The moves, shifted in mu, the first parameter, until no residual changes sign among them.
+
+    EGARCH's likelihood has a kink at each return, and a peak often lies on one. The kinks bend
+    either way and cancel on average, but a difference across one would swamp the true curvature.
+    """
+    here, step = residuals(moves), moves[1]
+    lowest, highest, per_step = here.min(axis=0), here.max(axis=0), here[1] - here[0]
+
+    def crossings(shift: int) -> int:
+        return int(((lowest + shift * per_step) * (highest + shift * per_step) <= 0).sum())
+
+    return moves + min(_SHIFTS, key=crossings) * step
 
 
 def _hessian(heights: Floats, steps: Floats) -> Floats:

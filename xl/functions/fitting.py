@@ -4,20 +4,20 @@ from collections.abc import Sequence
 from typing import Annotated, Any
 
 from engine.errors import located
-from engine.fitting.fit import FEWEST_RETURNS, fit
+from engine.fitting.fit import FEWEST_RETURNS, bootstrap_of, fit, fitted_distribution
 from engine.fitting.history import FREQUENCIES
 from engine.fitting.likelihood import SAMPLE_START, STARTS, run_filter
-from engine.scenarios.bootstrap import BOOTSTRAP, Bootstrap
+from engine.scenarios.bootstrap import BOOTSTRAP
 from engine.scenarios.checks import checked_periods_per_year
-from engine.scenarios.inputs import DEFAULT_PERIODS_PER_YEAR, RETURN_UNITS
-from engine.scenarios.kinds import find_distribution, find_kind, name_key
+from engine.scenarios.inputs import RETURN_UNITS
+from engine.scenarios.kinds import find_kind, name_key
 from xl.blocks.fitted import statistic_rows
 from xl.blocks.history import read_bound, read_price_returns, read_returns
 from xl.blocks.model import model_block, read_equation_model
 from xl.catalogue import Rows, worksheet_function
 from xl.functions.arguments import single
 from xl.reading.cells import Cells, label_key
-from xl.tables import table
+from xl.tables import table, warning_rows
 
 ReturnsArgument = Annotated[
     Cells, "Log returns: SPT_RETURNS' table, or one column of them, oldest first."
@@ -94,15 +94,14 @@ def spt_fit(
     name = single(model_name)
     if name_key(name.text()) == name_key(BOOTSTRAP):
         history = read_returns(returns, 1)
-        periods = periods or history.periods_per_year or DEFAULT_PERIODS_PER_YEAR
-        values = history.values / (100 if options["returns_in"] == "percent" else 1)
         with located(returns.source):
-            return model_block(Bootstrap(values.tolist(), periods_per_year=periods))
+            bootstrap, notes = bootstrap_of(history, periods, options["returns_in"])
+        return model_block(bootstrap, warning_rows(notes))
     with located(name.where()):
         kind = find_kind(name.text()).name
     if distribution is not None:
         with located(single(distribution).where()):
-            options["distribution"] = find_distribution(single(distribution).text())
+            options["distribution"] = fitted_distribution(kind, single(distribution).text())
     history = read_returns(returns, FEWEST_RETURNS)
     with located(returns.source):
         fitted = fit(history, kind, periods_per_year=periods, **options)

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.errors import Fault, InputError, located
 from engine.fitting.example import EXAMPLE_NAME, example_history
-from engine.fitting.fit import Fit, fit_all
+from engine.fitting.fit import Fit, bootstrap_of, fit_all
 from engine.scenarios.bootstrap import Bootstrap
 from engine.scenarios.source import ScenarioSource
 from xl.blocks.history import HISTORY_SHEET, read_history
@@ -43,9 +43,8 @@ def fit_history(histories: Sequence[Cells], settings: PricingSettings, book: str
     returns = read_history(histories[0], settings.fit_from, settings.fit_to)
     with located(source):
         fits = fit_all(returns, settings.fit_distribution)
-        unit = 0.01 if fits[0].model.returns_in == "percent" else 1.0
-        periods = fits[0].model.periods_per_year
-        bootstrap = Bootstrap((returns.values * unit).tolist(), periods_per_year=periods)
+        bootstrap, _ = bootstrap_of(returns)
+    periods = bootstrap.periods_per_year
     fits = [replace(fit, model=replace(fit.model, name=_name(fit))) for fit in fits]
     kind = "monthly returns" if periods == 12 else f"returns at {periods} a year"
     basis = (

@@ -65,9 +65,39 @@ def test_dem_gbp_coefficients_and_standard_errors(shared):
             # rugarch lets d cross its bound, and differences ARFIMA's mean across kinks of |z|.
             if kind == "ARFIMA-EGARCH" and name in ("mu", "ar", "ma", "d"):
                 continue
-            # EGARCH's curvature in mu depends on how many of those kinks a step spans.
-            close = 0.04 if (kind, name) == ("EGARCH", "mu") else 0.01
+            # rugarch's step in EGARCH's mu spans some of those kinks too.
+            close = 0.02 if (kind, name) == ("EGARCH", "mu") else 0.01
             assert found.standard_errors[name] == pytest.approx(error, rel=close), (kind, name)
+
+
+def test_nearly_cancelling_ar_and_ma_get_the_wide_errors_of_theory(shared):
+    returns = series(shared, "data/dmbp.csv")
+    found = fit(returns, "ARFIMA-EGARCH")
+    ar, ma = (found.model.parameters[name] for name in ("ar", "ma"))
+    for name, value in (("ar", ar), ("ma", ma)):
+        # The large-sample error of ARMA(1,1), which is for a constant variance; hence the margin.
+        error = abs((1 + ar * ma) / (ar + ma)) * np.sqrt((1 - value**2) / len(returns))
+        assert found.standard_errors[name] == pytest.approx(error, rel=0.25)
+
+
+def test_the_long_jci_sample_reaches_the_best_known_peaks(shared):
+    name = "data/jci_returns_1983_2019.csv"
+    for case in cases(shared, "fits.json")[name]:
+        kind, distribution, _ = split(case["model"])
+        found = fit(series(shared, name), kind, distribution, constrained=False)
+        assert found.log_likelihood >= case["best_known_log_likelihood"] - 0.01, kind
+
+
+@pytest.mark.parametrize("name", ["jci_returns_2009_2019.csv", "jci_returns_1983_2019.csv"])
+def test_rsln_is_as_likely_as_statsmodels_finds_from_a_persistent_start(shared, name):
+    from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
+
+    returns = 100 * series(shared, f"data/{name}")[-240:]
+    theirs = MarkovRegression(returns, 2, switching_variance=True)
+    mean, variance = returns.mean(), returns.var()
+    starts = ([stay, 1 - stay, mean, mean, variance / 4, 1.6 * variance] for stay in (0.85, 0.995))
+    best = max(theirs.fit(start, em_iter=0, cov_type="none").llf for start in starts)
+    assert fit(returns, "RSLN").log_likelihood >= best - 0.01
 
 
 def test_the_published_benchmarks(shared):
@@ -93,7 +123,9 @@ def test_explosive_fits_are_flagged_and_finite(shared):
         model = fit(returns, preset.kind).model
         run = simulate(product, model)
         assert np.isfinite(run.trial_margins).all()
-        assert run.warnings and check_scenarios(model).warnings, preset.kind
+        # Even a run too small to reach the Return limit says so.
+        for said in (simulate(product, model, 10).warnings, check_scenarios(model, 10).warnings):
+            assert any("explosive" in text for text in said), preset.kind
 
 
 def test_the_calibration_points_are_the_academys(shared):

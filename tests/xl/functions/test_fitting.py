@@ -154,3 +154,17 @@ def test_the_check_takes_the_users_points():
     found = [row[3:] for row in rows if row[0] == "Wealth factor"]
     wealth = pytest.approx(math.exp(0.24))
     assert found == [[wealth, 1.3, "yes"], [wealth, 1.3, "no"]]
+
+
+def test_a_bootstrap_of_percentages_is_that_of_the_fractions():
+    percent = [[100 * value] for (value,) in RETURNS]
+    block = call("SPT_FIT", percent, "Bootstrap")
+    assert "in percent" in values_of(block)["Warning"]
+    found = call("SPT_SCENARIOS", block, 3, 5)
+    expected = call("SPT_SCENARIOS", call("SPT_FIT", RETURNS, "Bootstrap"), 3, 5)
+    assert np.array(found) == pytest.approx(np.array(expected))
+
+
+def test_t_for_rsln_is_blamed_on_the_distribution():
+    with pytest.raises(InputError, match=r"argument 'distribution'.*regimes are normal"):
+        call("SPT_FIT", RETURNS, "RSLN", "t")
