@@ -96,7 +96,7 @@ def spt_fit(
         history = read_returns(returns, 1)
         with located(returns.source):
             bootstrap, notes = bootstrap_of(history, periods, options["returns_in"])
-        return model_block(bootstrap, warning_rows(notes))
+        return model_block(bootstrap, warning_rows(tuple(notes)))
     with located(name.where()):
         kind = find_kind(name.text()).name
     if distribution is not None:
