@@ -8,7 +8,15 @@ import numpy as np
 from engine.guarantees.fund_volatility import PERIODS_PER_YEAR, TRADING_DAYS, WEIGHTS
 from engine.guarantees.indexed_contract import DEFAULT_MORTALITY, POINT_TO_POINT
 from engine.mortality import BUILT_IN
-from templates.input_sheets import InputRow, add_inputs, heading, input_row, start_sheet
+from templates.input_sheets import (
+    RUN_STEP,
+    GuideLine,
+    InputRow,
+    add_inputs,
+    heading,
+    input_row,
+    start_sheet,
+)
 from xl.runs.participation_inputs import CONTRACT_SHEET, MORTALITY, PRICES_SHEET, SHEET_INPUTS
 from xl.sheets import theme
 from xl.sheets.layout import add_labelled, add_table, titled_sheet
@@ -19,8 +27,7 @@ _STEPS = (
     "Describe the contract, the funds and the lives on Contract. Type only in the yellow cells.",
     "To measure a fund's volatility, paste its stocks' prices and weights on Prices, and type  "
     "Prices  in place of its volatility. For another fund, copy that sheet and type the new name.",
-    "Press Run on Contract. If there is no such button, save this workbook and type  unitlink run  "
-    "and the name of its file in a terminal; the results go to a new workbook.",
+    RUN_STEP,
     "Read the grids on Participation rates, and compare the four designs on Designs.",
 )
 _NOTES = (
@@ -33,6 +40,18 @@ _NOTES = (
     "The stock prices on Prices are made up. No fund uses them until you say so.",
     "The index is lognormal with constant volatility and interest. There are no lapses, expenses "
     "or profit, so a rate here is the most that the premium can pay for.",
+)
+_INPUT_GUIDE = (
+    GuideLine(CONTRACT_SHEET, "The contract, the funds, the risk-free rates and the lives."),
+    GuideLine(
+        PRICES_SHEET, "Stock prices and weights, from which a fund's volatility is measured."
+    ),
+)
+_RESULT_GUIDE = (
+    GuideLine("Participation rates", "By age and guarantee rate. Participation charts draws them."),
+    GuideLine("Designs", "The four ways to measure the index's gain, side by side."),
+    GuideLine("Measured volatility", "Of each sheet of prices, with tests of normality."),
+    GuideLine("Participation basis", "What the run assumed, and its warnings."),
 )
 _PAPER_CASE: dict[str, list[object]] = {
     "Term": [10],
@@ -62,7 +81,9 @@ _CORRELATION = 0.3
 
 def sheets() -> list[Sheet]:
     purpose = "The share of an index's gain that a single premium can buy beside its guarantee."
-    start = start_sheet("participation", "Participation rates", purpose, _STEPS, _NOTES)
+    start = start_sheet(
+        "participation", "Participation rates", purpose, _STEPS, _NOTES, _INPUT_GUIDE, _RESULT_GUIDE
+    )
     return [start, _contract_sheet(), _price_sheet()]
 
 

@@ -10,6 +10,8 @@ from engine.scenarios.inputs import MODEL_INPUTS
 from engine.scenarios.source import DEFAULT_SEED
 from engine.scenarios.strategies import STRATEGY_INPUTS
 from templates.input_sheets import (
+    RUN_STEP,
+    GuideLine,
     InputRow,
     add_buttons,
     add_inputs,
@@ -44,8 +46,7 @@ _STEPS = (
     "Describe the funds on Funds. The box plots set the first against the second, the third "
     "against the fourth, and so on.",
     "Choose the terms and the number of trials on Settings.",
-    "Press Run, if this workbook has the button. Or save it and type, in a terminal,  "
-    "unitlink run  and the name of its file.",
+    RUN_STEP,
     "Read Values and Risk, then Box plots and Development.",
 )
 _NOTES = (
@@ -58,6 +59,17 @@ _NOTES = (
     "A value is a market value only where the fund is expected to earn Interest. Then funds differ "
     "in value only through the guarantees, and they differ mainly in risk.",
 )
+_INPUT_GUIDE = (
+    GuideLine(SETTINGS_SHEET, "The trials, the seed, the terms, and whether to value surrender."),
+    GuideLine(PRODUCT_SHEET, "The policy, with the inputs of a product in the pricing workbook."),
+    GuideLine(FUNDS_SHEET, "Each fund's model of returns, and its strategy if it has one."),
+)
+_RESULT_GUIDE = (
+    GuideLine("Values", "The actuarial value by fund and term, and the guarantees' part in it."),
+    GuideLine("Risk", "The spread and shape of the maturity benefit. Box plots draws it."),
+    GuideLine("Development", "Fans of the fund over the longest term, from Fund by year."),
+    GuideLine("Details", "Every figure, one row for each fund and term."),
+)
 
 
 def sheets() -> list[Sheet]:
@@ -67,13 +79,15 @@ def sheets() -> list[Sheet]:
         "What the policy is worth to its holder, and how the fund changes the risk.",
         _STEPS,
         _NOTES,
+        _INPUT_GUIDE,
+        _RESULT_GUIDE,
     )
     note = "Made-up age, premium and guaranteed sum. Terms, on Settings, replace the Term here."
     product = product_sheet(PRODUCT_SHEET, example_product(), note)
     product.buttons.clear()  # They are the pricing workbook's.
     inputs = [_settings_sheet(), product, _funds_sheet()]
     for sheet in inputs:
-        add_buttons(sheet, 0, 1, "run", "check")
+        add_buttons(sheet, 0, 2, "run", "check")
     return [start, *inputs]
 
 

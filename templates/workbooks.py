@@ -4,6 +4,7 @@ from importlib import import_module
 from pathlib import Path
 
 from engine.errors import InputError, suggestion
+from xl.sheets.memory import collector_paused
 from xl.sheets.sheet import Sheet
 from xl.sheets.writer import write_workbook
 
@@ -16,6 +17,7 @@ TEMPLATES = {
 }
 
 
+@collector_paused()
 def template_sheets(name: str, plain: bool = False) -> list[Sheet]:
     if name.casefold() not in TEMPLATES:
         raise InputError(
@@ -30,6 +32,7 @@ def template_sheets(name: str, plain: bool = False) -> list[Sheet]:
     return getattr(module, "plain_sheets", module.sheets)()
 
 
+@collector_paused()
 def write_template(name: str, path: Path | str, plain: bool = False) -> None:
     """Write the workbook called `name` at `path`, which callers take from `xl.saving.saving`.
 

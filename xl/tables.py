@@ -89,12 +89,13 @@ def fund_percentile_table(run: SimulationSummary) -> Rows:
     return table({"Year": years, **{f"Fund {percent(level)}": fund for level, fund in columns}})
 
 
+def starred(name: str, warnings: Sequence[str]) -> str:
+    """A model's name as result sheets show it: with a star if it has warnings."""
+    return f"{name} *" if warnings else name
+
+
 def model_headers(study: Study) -> list[str]:
-    """The models' names, with a star on each that has warnings."""
-    return [
-        model.name + (" *" if study.model_warnings(index) else "")
-        for index, model in enumerate(study.models)
-    ]
+    return [starred(model.name, study.model_warnings(at)) for at, model in enumerate(study.models)]
 
 
 def ratio(margin: float, deterministic: float) -> float | str:

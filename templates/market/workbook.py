@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from engine.market.forecast import GROWTH, QUANTILE, RULES
-from templates.input_sheets import add_inputs, input_row, start_sheet
+from templates.input_sheets import RUN_STEP, GuideLine, add_inputs, input_row, start_sheet
 from templates.market import hendrych, klein
 from xl.blocks.settings import SETTINGS_SHEET
 from xl.runs.market import SYNTHETIC
@@ -30,8 +30,7 @@ _TOP, _SPARE_ROWS, _VALUE_CELLS = 3, 6, 4
 _STEPS = (
     "On Settings, choose the System: Hendrych, a life insurance market, or Klein, the textbook "
     "example on real data.",
-    "Press Run, if this workbook has the button. Or save it and type, in a terminal,  "
-    "unitlink run  and the name of its file. Add  --sheet Klein  for the second example.",
+    f"{RUN_STEP} Add  --sheet Klein  for the second example.",
     "Read Outlook, Estimates and Tests, then the three sheets of charts.",
     "For a system of your own, type over an example's equations, data and scenarios. Or copy its "
     "sheets, change the first word of their names, and type that word beside System.",
@@ -47,6 +46,21 @@ _NOTES = (
     "Random scenarios draw each exogenous variable independently of the others. They leave out the "
     "equations' errors and the doubt about the coefficients unless Settings asks for them.",
 )
+_INPUT_GUIDE = (
+    GuideLine(SETTINGS_SHEET, "Which system to run, by which method, and how far ahead."),
+    GuideLine(f"Hendrych {EQUATIONS}", "One equation or identity a row."),
+    GuideLine(f"Hendrych {DATA}", "One row a year, one column a variable."),
+    GuideLine(f"Hendrych {SCENARIOS}", "How the exogenous variables go on."),
+    GuideLine(f"Hendrych {COEFFICIENTS}", "The paper's own, for the Method given."),
+    GuideLine(f"Klein {EQUATIONS}", "The second example. Its data and scenarios follow it."),
+)
+_RESULT_GUIDE = (
+    GuideLine("Outlook", "Each variable in the last year, and the probabilities of events."),
+    GuideLine("Estimates", "The coefficients. Reduced form solves the system for each variable."),
+    GuideLine("Tests", "Of the residuals, the instruments and stability. See also Fit charts."),
+    GuideLine("Forecasts", "The expert scenarios. Scenario charts draws them."),
+    GuideLine("Simulation", "The random scenarios. Fan charts draws them."),
+)
 
 
 def sheets() -> list[Sheet]:
@@ -59,7 +73,15 @@ def sheets() -> list[Sheet]:
         "Real data: the United States, in billions of 1934 dollars (Klein 1950, via R systemfit)."
     )
     return [
-        start_sheet("market", "The market's cash flows", purpose, _STEPS, _NOTES),
+        start_sheet(
+            "market",
+            "The market's cash flows",
+            purpose,
+            _STEPS,
+            _NOTES,
+            _INPUT_GUIDE,
+            _RESULT_GUIDE,
+        ),
         _settings_sheet(),
         _equation_sheet("Hendrych", hendrych.EQUATIONS, hendrych.MEANINGS),
         _data_sheet("Hendrych", hendrych.synthetic_rows(), synthetic, theme.AMOUNT, Style.FLAGGED),

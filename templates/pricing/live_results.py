@@ -29,7 +29,7 @@ def add_live_margin(sheet: Sheet, row: int, test: ProfitTest) -> None:
     formula = Formula("=SPT_PM(Product)", test.margin)
     sheet.put(row, LABEL_COLUMN, [["Live profit margin", formula]], Style.TOTAL)
     sheet.style(margin, Style.RIGHT, number_format=theme.PERCENT)
-    sheet.put(row, margin.right, [[Formula(why, _FOLLOWING)]], Style.NOTE)
+    sheet.put(row, margin.right, [[Formula(why, _FOLLOWING)]], Style.NOTE, Style.INDENTED)
 
 
 def add_live_profit_test(sheet: Sheet, top: int, test: ProfitTest) -> None:
@@ -44,7 +44,7 @@ def add_live_profit_test(sheet: Sheet, top: int, test: ProfitTest) -> None:
         sheet.style(figures.cell(index, 1), Style.RIGHT, number_format=line_format(label, amount))
 
     top = figures.bottom + _WARNING_ROWS
-    _heading(sheet, top, "By policy year. Only the first years print; the Figures button gives all")
+    _heading(sheet, top, "By policy year. If you lengthen the term, widen the print area")
     columns = cashflow_columns(test, "year")
     lines = [[label, *values.tolist()] for label, values in columns.items()]
     formula = '=TRANSPOSE(SPT_CASHFLOWS(Product,"","","year"))'
@@ -57,7 +57,10 @@ def add_live_profit_test(sheet: Sheet, top: int, test: ProfitTest) -> None:
         return sheet.area(table.top + list(columns).index(label), table.left + 1, 1, MAX_TERM + 1)
 
     signature = Series("Signature", every_year("Step"), every_year("Signature"), theme.BLUE)
-    axes = Axis("Policy year", theme.WHOLE, minimum=0), Axis("Per policy sold", amount)
+    axes = (
+        Axis("Policy year", theme.WHOLE, minimum=0),
+        Axis("Expected profit per policy sold", amount),
+    )
     corner = sheet.area(figures.top, figures.right + 1)
     sheet.charts.append(Chart("curve", "Profit signature", corner, [signature], *axes, 760, 380))
 

@@ -17,9 +17,10 @@ from templates.input_sheets import (
     input_row,
 )
 from templates.pricing.live_results import add_live_margin, add_live_profit_test
+from xl.reading.cells import column_letters
 from xl.sheets import theme
 from xl.sheets.layout import titled_sheet
-from xl.sheets.sheet import Sheet
+from xl.sheets.sheet import Formula, Sheet
 
 # The row above it has the live margin, which so stays in view.
 _HEADER_ROW = 4
@@ -41,9 +42,10 @@ _POLICY_YEARS = InputRow(
 
 def product_sheet(sheet_name: str, product: Product, note: str, live: bool = False) -> Sheet:
     """A `live` sheet also has worksheet functions that follow its inputs."""
+    name_cell = f"{column_letters(LABEL_COLUMN + 1)}{_HEADER_ROW + 2}"
     sheet = titled_sheet(
         sheet_name,
-        "Product",
+        Formula(f'=IF({name_cell}="","Product",{name_cell})', product.name),
         note,
         "Type in the yellow cells. Along a row, an empty cell repeats the value to its left.",
     )
@@ -58,7 +60,9 @@ def product_sheet(sheet_name: str, product: Product, note: str, live: bool = Fal
     # Empty columns too must be wide enough for an amount that is typed in later.
     sheet.least_widths = dict.fromkeys(range(block.left + 1, block.right), _AMOUNT_WIDTH)
     sheet.least_widths[block.left + 1] = len(GREATER_OF_SUM_AND_FUND)
-    years = max(_LEAST_PRINTED_YEARS, *(len(row.values) for row in rows[2:]))
+    years = max(
+        _LEAST_PRINTED_YEARS, product.years if live else 0, *(len(row.values) for row in rows[2:])
+    )
     sheet.printed_columns = LABEL_COLUMN + 1 + years
     sheet.tab_colour = theme.PALE_BLUE
     add_buttons(sheet, 0, 1, "run", "run-product", "figures", "add-product", "check")

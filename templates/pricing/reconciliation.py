@@ -92,5 +92,6 @@ def _projection_sheet(product: Product) -> Sheet:
     }
     add_table(sheet, 4, 0, table(columns), [theme.WHOLE, theme.FACTOR, theme.SMALL_AMOUNT])
     sheet.frozen = (5, 0)
+    sheet.landscape = False
     sheet.tab_colour = theme.BLUE
     return sheet

@@ -1,14 +1,16 @@
 """The sheets of the pricing workbook, in order."""
 
 from engine.scenarios.presets import PRESETS
-from templates.input_sheets import start_sheet
+from templates.input_sheets import RUN_STEP, GuideLine, start_sheet
 from templates.model_sheet import model_sheet
 from templates.pricing.analysis import analysis_sheets
 from templates.pricing.history import history_sheet
 from templates.pricing.portfolio import portfolio_sheets
 from templates.pricing.product_sheet import product_sheet
 from templates.pricing.products import made_up_products
+from templates.pricing.reconciliation import reconciliation_sheets
 from templates.pricing.settings import calibration_sheet, settings_sheet
+from templates.pricing.validation import validation_sheets
 from xl.sheets.names import distinct_sheet_names
 from xl.sheets.sheet import Sheet
 
@@ -16,7 +18,7 @@ _STEPS = (
     "Describe each product on a sheet of its own. Type only in the yellow cells.",
     "To add a product, press Add product, or copy a product's sheet and change its Name.",
     "Check the equity models on Models, and the number of trials on Settings.",
-    "Press Run. If there is no button, save, and type  unitlink run FILE  in a terminal.",
+    RUN_STEP,
     "Read the sheet Margins. The button writes it here; the command, in a new workbook.",
 )
 _NOTES = (
@@ -31,35 +33,66 @@ _MODELS_SOURCE = (
     "Setiawan's study of stochastic profit testing, but for its misprints and its ARFIMA-EGARCH, "
     "which is a refit."
 )
+# The guide has a line for each of these that the workbook holds.
+_INPUT_GUIDE = {
+    "Settings": "The trials and the seed, and whether to price on Models or on fits to History.",
+    "Models": "The models of the fund's return, one block each.",
+    "History": "An index's prices. Fit (--fit) fits every kind of model to them, and ranks them.",
+    "Calibration": "The quantiles against which each model's scenarios are checked.",
+    "Analysis": "Analyse (--analyse) solves, stresses, reserves and illustrates one product.",
+    "Shocks": "The sensitivities that Analyse runs.",
+    "Rules": "The checklist against which Analyse holds the product.",
+    "Model points": "New business by product. Run portfolio (--portfolio) prices it as a whole.",
+    "Mapping": "What the columns of your own model points mean.",
+    "Validation": "A profit test in ordinary formulas, beside the engine's. Three sheets of "
+    "workings follow it.",
+    "Reconcile": "Reconcile (--reconcile) finds the first step at which another system departs.",
+    "Other system": "That system's projection, pasted.",
+}
+_RESULT_GUIDE = (
+    GuideLine(
+        "Margins", "Every product under every model. Ratios sets them against deterministic."
+    ),
+    GuideLine("Charts", "The product and the model that you choose there."),
+    GuideLine(
+        "Profit tests", "NPV, IRR, payback and sources of profit. Cash flows has them by year."
+    ),
+    GuideLine(
+        "Margin distribution",
+        "Percentiles and CTEs. See also NPV distribution and Fund percentiles.",
+    ),
+    GuideLine("Model differences", "Which differences between the models are more than noise."),
+    GuideLine("Scenario check", "Each model's returns against the points on Calibration."),
+    GuideLine("Warnings", "Why a product or a model is shaded. Read it before you quote a margin."),
+)
 
 
 def sheets() -> list[Sheet]:
-    from templates.pricing.reconciliation import reconciliation_sheets
-    from templates.pricing.validation import validation_sheets
-
-    front = _front_sheets()
-    products = _product_sheets(front, live=True)
-    checks = [*validation_sheets(products), *reconciliation_sheets(products)]
-    return [*front, *products, *_work_sheets(), *checks]
+    return _sheets(live=True)
 
 
 def plain_sheets() -> list[Sheet]:
     """Without worksheet functions, for an Excel that has no add-in."""
-    front = _front_sheets()
-    return [*front, *_product_sheets(front, live=False), *_work_sheets()]
+    return _sheets(live=False)
 
 
-def _front_sheets() -> list[Sheet]:
+def _sheets(live: bool) -> list[Sheet]:
+    basis = [settings_sheet(), model_sheet(PRESETS.values(), _MODELS_SOURCE)]
+    products = _product_sheets(basis, live)
+    work = [history_sheet(), calibration_sheet(), *analysis_sheets(), *portfolio_sheets()]
+    work += validation_sheets(products) if live else []
+    work += reconciliation_sheets(products)
+    first = GuideLine(products[0].name, f"The first of {len(products)} products, one a sheet.")
+    guide = [*_guide(basis), first, *_guide(work)]
     purpose = "Each product's deterministic profit margin, beside its mean margin under each model."
-    return [
-        start_sheet("pricing", "Unit-linked pricing", purpose, _STEPS, _NOTES),
-        settings_sheet(),
-        model_sheet(PRESETS.values(), _MODELS_SOURCE),
-    ]
+    title = "Unit-linked pricing"
+    start = start_sheet("pricing", title, purpose, _STEPS, _NOTES, guide, _RESULT_GUIDE)
+    return [start, *basis, *products, *work]
 
 
-def _work_sheets() -> list[Sheet]:
-    return [history_sheet(), calibration_sheet(), *analysis_sheets(), *portfolio_sheets()]
+def _guide(sheets: list[Sheet]) -> list[GuideLine]:
+    names = (sheet.name for sheet in sheets)
+    return [GuideLine(name, _INPUT_GUIDE[name]) for name in names if name in _INPUT_GUIDE]
 
 
 def _product_sheets(others: list[Sheet], live: bool) -> list[Sheet]:

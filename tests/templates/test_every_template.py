@@ -66,6 +66,14 @@ def test_no_template_has_an_error_cell_a_clipped_value_or_a_dead_button(tmp_path
     assert {"run", "check"} <= actions <= set(buttons())
 
 
+@pytest.mark.parametrize("template", TEMPLATES)
+def test_the_start_sheet_leads_to_sheets_that_exist(template):
+    start, *others = sheets_of(template)
+    assert len(start.links) > 1
+    assert set(start.links.values()) <= {sheet.name for sheet in others}
+    assert all(start.entries()[at.top, at.left] == name for at, name in start.links.items())
+
+
 def test_flaws_are_noticed(tmp_path):
     sheet = Sheet("Bad", widths={0: 5, 1: 5})
     sheet.put(0, 0, [["Far too long", 123456.0, Formula("=NA()", "#N/A")]])

@@ -8,6 +8,7 @@ from unitlink import InputError, call
 from xl.reading.files import read_book
 from xl.runs.job import RunOptions
 from xl.runs.run import run
+from xl.sheets.sizing import cell_formats
 
 
 @pytest.fixture(scope="module")
@@ -41,6 +42,15 @@ def test_it_opens_on_synthetic_data_and_every_result_says_so(path):
 def test_given_coefficients_are_the_printed_ones(path):
     cells = run_with(path, Method="given")["Estimates"].entries()
     assert [cells[5 + row, 2] for row in range(34)] == [row[2] for row in hendrych.COEFFICIENTS]
+
+
+def test_no_coefficient_has_a_format_that_could_hide_its_sign(path):
+    sheets = run_with(path)
+    for sheet in (sheets["Estimates"], sheets["Reduced form"]):
+        formats = cell_formats(sheet)
+        negative = [at for at, v in sheet.entries().items() if isinstance(v, float) and v < 0]
+        assert {"#,##0", "0.00000"} <= {formats[at].number_format for at in negative}
+        assert not any(";" in formats[at].number_format for at in negative)
 
 
 def test_klein_runs_from_the_command_line(path, tmp_path):

@@ -77,7 +77,7 @@ def test_a_reason_stands_in_its_cell_and_is_not_drawn(path):
     *_, solved, unsolved = rows_of(result, "Participation rates")[1]
     assert 0 < solved < 1
     assert unsolved.startswith("No rate: the guarantee alone")
-    assert rows_of(result, "Participation chart data")[2] == ["9%", None, None, None, None]
+    assert rows_of(result, "Chart data")[2] == ["9%", None, None, None, None]
     assert "was not measured" in result.warnings[0]
     assert "no participation rate: 5" in result.warnings[1]
 

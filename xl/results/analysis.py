@@ -14,7 +14,7 @@ from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
 from xl.sheets import theme
 from xl.sheets.area import Area
 from xl.sheets.chart import ROW_PIXELS, Axis, Chart, Series, table_series
-from xl.sheets.layout import add_labelled, add_paragraphs, add_table
+from xl.sheets.layout import add_labelled, add_paragraphs, add_table, format_by_size
 from xl.sheets.sheet import Sheet
 from xl.sheets.theme import Style
 
@@ -22,8 +22,8 @@ _CHART_ROWS = 15
 _UNDER_CHART = CONTENT_ROW + _CHART_ROWS + 1
 _CHART_HEIGHT = _CHART_ROWS * ROW_PIXELS
 _GRID_ROW = CONTENT_ROW + 7
-_SET_OFF = "_W@"  # Keeps text clear of the figures to its left.
-_AS_TYPED = "[<1000]General;#,##0"
+_LARGE = 1000
+_SHORT = "0.0###"
 
 
 def answer(solution: Solution | str) -> str:
@@ -58,8 +58,9 @@ def solution_sheet(
         sheet.style(block.row(0), Style.STRONG)
         warnings = (*solution.warnings, *warnings)
     add_paragraphs(sheet, _GRID_ROW - 1, [f"Profit margin ({grid.basis})"], width, Style.HEADING)
-    table = _add(sheet, _GRID_ROW, grid, [_AS_TYPED, theme.PERCENT])
-    sheet.style(table.row(0).columns(1), number_format=_AS_TYPED)
+    table = _add(sheet, _GRID_ROW, grid, [theme.GENERAL, theme.PERCENT])
+    for inputs in (table.row(0), table.column(0)):
+        format_by_size(sheet, inputs, theme.GENERAL, _LARGE)
     _warn(sheet, table.bottom + 1, warnings, width)
     sheet.least_widths = {0: 24} | dict.fromkeys(range(1, width), 15)
     return sheet
@@ -73,8 +74,7 @@ def sensitivity_sheet(
     table = _add(sheet, _UNDER_CHART, result, [None, rate, rate, money, money, rate, None])
     sheet.style(table.row(1), Style.TOTAL)
     sheet.style(table.body.columns(6), Style.WRAPPED)
-    sheet.style(table.column(6), number_format=_SET_OFF)
-    sheet.widths = {0: 27, 6: 62, 7: 30}
+    sheet.widths = {0: 27, 6: 56, 7: 22}
     sheet.landscape = False
     below = _warn(sheet, table.bottom + 1, result.warnings, table.width)
     changes: dict[str, list[float]] = {}
@@ -87,7 +87,9 @@ def sensitivity_sheet(
     series = [table_series(feed, 1, colour=theme.AMBER), table_series(feed, 2, colour=theme.TEAL)]
     at, axis = sheet.area(CONTENT_ROW, 0), Axis(number_format=theme.PERCENT)
     title = "Change in profit margin"
-    sheet.charts.append(Chart("bar", title, at, series, axis, Axis(), 760, _CHART_HEIGHT, gap=20))
+    sheet.charts.append(
+        Chart("bar", title, at, series, axis, Axis(), 900, _CHART_HEIGHT, gap=40, overlap=100)
+    )
     return sheet
 
 
@@ -98,7 +100,6 @@ def tail_sheet(product: Product, reserves: ResultTable, costs: ResultTable, stam
     heading = "Cost: the mean NPV without the guarantee, less that with it"
     add_paragraphs(sheet, CONTENT_ROW, [heading], 6, Style.HEADING)
     table = _add(sheet, CONTENT_ROW + 1, costs, [None, money, money, rate, rate, None])
-    sheet.style(table.column(5), number_format=_SET_OFF)
     heading = "Reserves for one policy, from the trials' losses. A negative figure is a profit."
     add_paragraphs(sheet, table.bottom + 1, [heading], 6, Style.HEADING)
     table = _add(sheet, table.bottom + 2, reserves, [theme.ROUGH_PERCENT, money])
@@ -119,7 +120,10 @@ def illustration_sheet(product: Product, result: ResultTable, stamp: Stamp) -> S
         name = f"{100 * result.rows[first][0]:g}% growth"
         series.append(Series(name, part.column(1), part.column(6)))
     series.append(Series("Premiums paid", part.column(1), part.column(3), theme.GREY, dashed=True))
-    at, axes = sheet.area(CONTENT_ROW, 0), (Axis("Policy year"), Axis("", theme.AMOUNT))
+    at, axes = (
+        sheet.area(CONTENT_ROW, 0),
+        (Axis("Policy year", minimum=0, maximum=product.years), Axis("", theme.AMOUNT)),
+    )
     sheet.charts.append(Chart("curve", "Surrender value", at, series, *axes, 700, _CHART_HEIGHT))
     _warn(sheet, table.bottom + 1, result.warnings, table.width)
     sheet.least_widths = dict.fromkeys(range(3, table.width), 13)
@@ -130,9 +134,9 @@ def illustration_sheet(product: Product, result: ResultTable, stamp: Stamp) -> S
 def checklist_sheet(product: Product, result: ResultTable, stamp: Stamp) -> Sheet:
     note = " ".join([f"{product.name}.", *result.warnings])
     sheet = result_sheet("Checklist", "Checklist of rules", note, stamp)
-    formats = [None, None, None, _AS_TYPED, _AS_TYPED, theme.WHOLE, None]
+    formats = [None, None, None, theme.GENERAL, theme.GENERAL, theme.WHOLE, None]
     table = _add(sheet, CONTENT_ROW, result, formats)
-    sheet.style(table.column(6), number_format=_SET_OFF)
+    format_by_size(sheet, table.columns(3, 5), _SHORT, _LARGE)
     sheet.least_widths[6] = 9
     for index, row in enumerate(result.rows, start=1):
         if row[1] == NOT_MET:

@@ -13,9 +13,10 @@ from engine.profit.cashflows import cashflow_columns
 from engine.profit.inputs import MAX_TERM
 from engine.profit.study import Study
 from xl.catalogue import Rows
+from xl.results.chart_grid import feed_sheet
 from xl.results.margins import FIRST_MODEL_COLUMN, MARGIN_TABLE, model_footnote
 from xl.results.pricing_details import FUND_TABLE, fund_series, keyed_runs, money_format
-from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
+from xl.results.stamp import CONTENT_ROW, Stamp
 from xl.sheets import theme
 from xl.sheets.area import Area
 from xl.sheets.layout import add_table
@@ -77,7 +78,7 @@ class Picks:
 
 def chart_feeds(study: Study, stamp: Stamp) -> Feeds:
     note = "What the charts draw. Years past the term repeat the last one."
-    sheet = result_sheet("Chart data", "Chart data", note, stamp)
+    sheet = feed_sheet("Chart data", "Chart data", note, stamp)
     picks, stored, money = _picks(sheet, study), _stored_series(study), money_format(study)
     lookup, (warning,) = _stored(picks, stored, _PRODUCT_WARNING)
     picks.add(_PRODUCT_WARNING, f"{lookup}1)", warning)
@@ -98,9 +99,7 @@ def chart_feeds(study: Study, stamp: Stamp) -> Feeds:
     sheet.names |= {_MODEL_TABLE: models, _SERIES_TABLE: series}
     # Another choice may bring far larger amounts than those saved.
     sheet.least_widths = dict.fromkeys(range(signature.left + 1, fan.right), 16)
-    sheet.frozen = (CONTENT_ROW + 1, 0)
     sheet.printed_columns = models.right
-    sheet.tab_colour = theme.GREY
     return Feeds(sheet, picks, histogram, signature, fan, models)
 
 

@@ -7,21 +7,20 @@ from engine.scenarios.calibration import DEFAULT_YEARS, FAN_PERCENTILES, Scenari
 from xl.blocks.fitted import statistic_rows
 from xl.blocks.model import model_block
 from xl.catalogue import Rows
-from xl.results.pricing_charts import FAN_COLOURS
+from xl.results.chart_grid import ChartGrid, fan_series, feed_sheet
 from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
 from xl.runs.fitted import FittedModels
 from xl.sheets import theme
 from xl.sheets.area import Area
-from xl.sheets.chart import ROW_PIXELS, Axis, Chart, table_series
+from xl.sheets.chart import Axis, table_series
 from xl.sheets.layout import add_labelled, add_paragraphs, add_table
 from xl.sheets.sheet import Sheet
 from xl.sheets.theme import Style
-from xl.tables import percent
+from xl.tables import percent, starred
 
 _CHARTED = 3  # The best models; the bootstrap's fan stands beside theirs.
 # The charts read a range of fixed size, so that they suit any history.
 _CHART_PERIODS = 600
-_CHART_ROWS = 14
 _COMPARISON_FORMATS = (
     *(None, theme.WHOLE, theme.DECIMAL, theme.DECIMAL, theme.DECIMAL),
     *(theme.PERCENT, theme.PERCENT, "0.0000", theme.ROUGH_PERCENT, "0.000", "0.000"),
@@ -59,7 +58,7 @@ def comparison_table(fitted: FittedModels, checks: Sequence[ScenarioCheck]) -> R
     rows.append([fitted.bootstrap.name, *[None] * (len(rows[1]) - 1)])
     for row, check, notes in zip(rows[1:], checks, fit_notes(fitted, checks), strict=True):
         row += [check.annualised_return.percentiles[0.5], check.points_met]
-        row[0] += " *" if notes else ""
+        row[0] = starred(row[0], notes)
     return rows
 
 
@@ -121,30 +120,29 @@ def _chart_sheets(
     fitted: FittedModels, checks: Sequence[ScenarioCheck], stamp: Stamp
 ) -> tuple[Sheet, Sheet]:
     note = f"The {_CHARTED} best models by AIC, and the bootstrap. Fans start at the history's end."
-    sheet = result_sheet("Fit charts", "Fitted volatility and simulated fans", note, stamp)
+    note += " A star marks a model with warnings on Fit."
+    charts = ChartGrid(
+        result_sheet("Fit charts", "Fitted volatility and simulated fans", note, stamp)
+    )
     note = f"The last {_CHART_PERIODS} periods at most; spare rows repeat the last one."
-    feeds = result_sheet("Fit chart data", "Fit chart data", note, stamp)
-    formats = [theme.DECIMAL, theme.ROUGH_PERCENT]
-    table = add_table(feeds, CONTENT_ROW, 0, _volatility_table(fitted), formats)
-    height = _CHART_ROWS * ROW_PIXELS - 8
+    feeds = feed_sheet("Fit chart data", "Fit chart data", note, stamp)
+    names = [row[0] for row in comparison_table(fitted, checks)[1:]]
+    rows = _volatility_table(fitted, names)
+    table = add_table(feeds, CONTENT_ROW, 0, rows, [theme.DECIMAL, theme.ROUGH_PERCENT])
     lines = [table_series(table, column) for column in range(1, table.width)]
-    axes = Axis("Year", theme.WHOLE), Axis("Volatility a year", theme.WHOLE_PERCENT, minimum=0)
-    corner = sheet.area(CONTENT_ROW, 0)
-    sheet.charts.append(Chart("curve", "Fitted volatility", corner, lines, *axes, 1190, height))
-    for place, check in enumerate([*checks[:_CHARTED], checks[-1]]):
-        table, title = _add_fan(feeds, table.right + 1, check)
-        fan = [table_series(table, n, colour=c) for n, c in enumerate(FAN_COLOURS, start=1)]
-        corner = sheet.area(CONTENT_ROW + _CHART_ROWS * (1 + place // 2), place % 2)
-        axes = Axis("Years ahead", minimum=0), Axis("Value of 1 invested", minimum=0)
-        sheet.charts.append(Chart("curve", title, corner, fan, *axes, 590, height))
-    sheet.widths, sheet.printed_columns = {0: 85, 1: 85}, 2
-    sheet.landscape = False
-    feeds.tab_colour = theme.GREY
-    feeds.frozen = (CONTENT_ROW + 1, 0)
-    return sheet, feeds
+    x = Axis("Year", theme.WHOLE, math.floor(rows[1][0]), maximum=math.ceil(rows[-1][0]))
+    y = Axis("Volatility a year", theme.WHOLE_PERCENT, minimum=0)
+    charts.add("curve", "Fitted volatility", lines, x, y, span=2)
+    named = list(zip(names, checks, strict=True))
+    for name, check in [*named[:-1][:_CHARTED], named[-1]]:
+        table, title = _add_fan(feeds, table.right + 1, name, check)
+        x = Axis("Years ahead", minimum=0, maximum=len(check.fan))
+        y = Axis("Value of 1 invested", minimum=0)
+        charts.add("curve", title, fan_series(table.row(0), table.body), x, y)
+    return charts.sheet, feeds
 
 
-def _volatility_table(fitted: FittedModels) -> Rows:
+def _volatility_table(fitted: FittedModels, names: Sequence[str]) -> Rows:
     best = fitted.fits[:_CHARTED]
     years = [day.year + day.timetuple().tm_yday / 366 for day in best[0].returns.dates]
     unit = 0.01 if best[0].model.returns_in == "percent" else 1.0
@@ -152,14 +150,13 @@ def _volatility_table(fitted: FittedModels) -> Rows:
     columns = ((fit.filtered.volatility * yearly).tolist() for fit in best)
     rows: Rows = list(map(list, zip(years, *columns, strict=True)))[-_CHART_PERIODS:]
     rows += [rows[-1]] * (_CHART_PERIODS - len(rows))
-    return [["Year", *(fit.model.name for fit in best)], *rows]
+    return [["Year", *names[: len(best)]], *rows]
 
 
-def _add_fan(feeds: Sheet, left: int, check: ScenarioCheck) -> tuple[Area, Area]:
+def _add_fan(feeds: Sheet, left: int, name: str, check: ScenarioCheck) -> tuple[Area, Area]:
     """The table, and the cell under it with the chart's title."""
     rows: Rows = [["Year", *(f"Percentile {percent(level)}" for level in FAN_PERCENTILES)]]
     rows.append([0, *[1.0] * len(FAN_PERCENTILES)])
     rows += [[year, *wealth] for year, wealth in enumerate(check.fan.tolist(), start=1)]
     table = add_table(feeds, CONTENT_ROW, left, rows, [theme.WHOLE, theme.DECIMAL])
-    title = check.model_name + (" *" if check.warnings else "")
-    return table, add_labelled(feeds, table.bottom + 1, left, [["Model", title]]).column(1)
+    return table, add_labelled(feeds, table.bottom + 1, left, [["Model", name]]).column(1)

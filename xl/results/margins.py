@@ -16,7 +16,7 @@ FIRST_MODEL_COLUMN = 3
 AVERAGE_CHART_ROWS = 12
 
 _NAME_WIDTH = 24
-_MODEL_WIDTH = 12.5
+_MODEL_WIDTH = 15
 
 
 def margin_sheet(study: Study, stamp: Stamp, basis: str = "") -> Sheet:
@@ -34,7 +34,7 @@ def margin_sheet(study: Study, stamp: Stamp, basis: str = "") -> Sheet:
     table = add_table(sheet, top, 0, margin_table(study), [None, theme.PERCENT])
     sheet.style(table.rows(1, -2).column(2), Style.MUTED)
     sheet.style(table.rows(-2), Style.TOTAL)
-    sheet.style(table.row(-1), number_format=theme.WHOLE_PERCENT)
+    sheet.style(table.row(-1), number_format=theme.ROUGH_PERCENT)
     _finish(sheet, study, table, FIRST_MODEL_COLUMN)
     sheet.names[MARGIN_TABLE] = table
     sheet.frozen = (0, 1)

@@ -14,11 +14,12 @@ from xl.results.market_charts import chart_sheets
 from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
 from xl.sheets import theme
 from xl.sheets.area import Area
-from xl.sheets.layout import add_paragraphs, add_table
+from xl.sheets.layout import add_paragraphs, add_table, format_by_size, rule_groups
 from xl.sheets.sheet import Sheet
 from xl.sheets.theme import Style
 
-_COEFFICIENT = "[>=10000]#,##0;[<=-10000]-#,##0;0.00000"
+_COEFFICIENT = "0.00000"
+_LARGE_COEFFICIENT = 10_000
 _STATISTIC = "0.0000"
 
 
@@ -58,7 +59,8 @@ def market_sheets(
 
     formats = [None, None, _COEFFICIENT, _COEFFICIENT, theme.DECIMAL, _STATISTIC]
     estimates, table = table_sheet("Estimates", "coefficients", f"{method}.", model.rows(), formats)
-    _rule_groups(estimates, table, model.rows())
+    format_by_size(estimates, table.body.columns(2, 4), _COEFFICIENT, _LARGE_COEFFICIENT)
+    rule_groups(estimates, table, model.rows())
     add_paragraphs(estimates, table.bottom + 1, model.warnings, table.width, Style.FLAGGED)
     estimates.landscape = False
 
@@ -66,23 +68,28 @@ def market_sheets(
     formats = [None, None, theme.WHOLE, _STATISTIC, theme.WHOLE, _STATISTIC, None]
     findings = finding_rows(model)
     tests, table = table_sheet("Tests", "tests", note, findings, formats)
-    _rule_groups(tests, table, findings)
+    rule_groups(tests, table, findings)
+    tests.style(table.body.column(-1), Style.WRAPPED)
+    tests.widths[table.width - 1] = 42
     tests.landscape = False
 
     note = "What one unit of each predetermined term adds to each variable in the same year."
     formats = [None, _COEFFICIENT]
-    reduced, _ = table_sheet("Reduced form", "reduced form", note, _reduced_rows(model), formats)
+    reduced, table = table_sheet(
+        "Reduced form", "reduced form", note, _reduced_rows(model), formats
+    )
+    format_by_size(reduced, table.body, _COEFFICIENT, _LARGE_COEFFICIENT)
 
     rows: Rows = [["Scenario", *next((each.rows()[0] for each in forecasts.values()), ["Year"])]]
     rows += [[title, *row] for title, each in forecasts.items() for row in each.rows()[1:]]
     note, formats = "The dynamic solution along each expert scenario.", [None, theme.WHOLE, money]
     expert, table = table_sheet("Forecasts", "expert scenarios", note, rows, formats)
-    _rule_groups(expert, table, rows)
+    rule_groups(expert, table, rows)
 
     rows = [row[: -len(EVENTS) - 1] for row in run.rows()]
     note = f"The bands lie 2 standard deviations from the mean. {basis}"
     random, table = table_sheet("Simulation", "random scenarios", note, rows, formats)
-    _rule_groups(random, table, rows)
+    rule_groups(random, table, rows)
     *charts, feed = chart_sheets(name, model, forecasts, run, stamp)
     return [outlook, estimates, tests, *charts, expert, random, reduced, feed]
 
@@ -102,9 +109,3 @@ def _reduced_rows(model: MarketModel) -> Rows:
     impact = multipliers(system, model.estimates)[0].tolist()
     by_variable = zip(system.endogenous, impact, strict=True)
     return [["Variable", *map(str, system.predetermined)], *([v, *row] for v, row in by_variable)]
-
-
-def _rule_groups(sheet: Sheet, table: Area, rows: Rows) -> None:
-    for index in range(2, len(rows)):
-        if rows[index][0] != rows[index - 1][0]:
-            sheet.style(table.row(index), Style.GROUP_START)

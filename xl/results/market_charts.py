@@ -12,10 +12,11 @@ from engine.market.simulation import PERCENTILES, SystemSimulation
 from engine.market.solution import static_solution
 from engine.market.system import Term
 from xl.catalogue import Rows
+from xl.results.chart_grid import ChartGrid, feed_sheet
 from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
 from xl.sheets import theme
 from xl.sheets.area import Area
-from xl.sheets.chart import ROW_PIXELS, Axis, Chart, Series
+from xl.sheets.chart import Axis, Series
 from xl.sheets.layout import add_table
 from xl.sheets.sheet import Sheet
 
@@ -23,7 +24,6 @@ MAX_CHARTS = 30
 SHOWN_YEARS = 60
 
 _ACROSS, _ROWS = 3, 13
-_WIDTH, _HEIGHT, _COLUMN_WIDTH = 410, _ROWS * ROW_PIXELS - 8, 59
 _FAN = ("Mean", "Mean - 2 SD", "Mean + 2 SD", "25%", "75%")
 _FAN_COLOURS = (theme.BLUE, theme.AMBER, theme.AMBER, theme.PALE_BLUE, theme.PALE_BLUE)
 _SCENARIO_COLOURS = (theme.TEAL, theme.RED, theme.AMBER, theme.BLUE, theme.GREY)
@@ -42,14 +42,14 @@ def chart_sheets(
     system = model.system
     past = model.history.years[model.history.years < run.years[0]][-SHOWN_YEARS:]
     note = "Fitted is the static solution. Every scenario starts from the last observed year."
-    feed = result_sheet("Chart figures", f"{name}: what the charts show", note, stamp)
+    feed = feed_sheet("Chart data", f"{name}: chart data", note, stamp)
     money = theme.amount_format(float(np.abs(run.mean).max()))
     rows = _feed_rows(model, forecasts, run, past)
     table = add_table(feed, CONTENT_ROW, 0, rows, [None, theme.WHOLE, money])
     feed.frozen = (CONTENT_ROW + 1, 2)
     limit = f" The first {MAX_CHARTS} variables are drawn." * (len(run.variables) > MAX_CHARTS)
     fit, expert, fans = (
-        _chart_sheet(tab, f"{name}: {title}", text + limit, stamp)
+        ChartGrid(result_sheet(tab, f"{name}: {title}", text + limit, stamp), _ACROSS, _ROWS)
         for tab, title, text in (
             ("Fit charts", "observed against fitted", "Fitted from each year's observed lags."),
             ("Scenario charts", "expert scenarios", "Exogenous variables first."),
@@ -68,14 +68,16 @@ def chart_sheets(
         observed = _series(table, before, _OBSERVED, theme.NAVY)
         largest = float(np.abs(run.mean[:, at]).max() + 2 * run.standard_deviation[-1, at])
         axes = Axis("", theme.WHOLE, minimum=int(past[0])), Axis("", _axis_format(largest))
+        title = part.cell(0, 0)
         if variable in system.endogenous:
-            _add(fit, part, [observed, _series(table, before, _FITTED, theme.AMBER, True)], axes)
+            fitted = _series(table, before, _FITTED, theme.AMBER, dashed=True)
+            fit.add("curve", title, [observed, fitted], *axes)
         columns = range(_FIRST_SCENARIO, table.width)
         lines = [_series(table, after, *each) for each in zip(columns, cycle(_SCENARIO_COLOURS))]
-        _add(expert, part, [observed, *lines], axes)
+        expert.add("curve", title, [observed, *lines], *axes)
         lines = [_series(table, after, *each) for each in enumerate(_FAN_COLOURS, _FIRST_FAN)]
-        _add(fans, part, [observed, *lines], axes)
-    return [fit, expert, fans, feed]
+        fans.add("curve", title, [observed, *lines], *axes)
+    return [fit.sheet, expert.sheet, fans.sheet, feed]
 
 
 def _feed_rows(
@@ -108,17 +110,3 @@ def _series(table: Area, part: Area, column: int, colour: str, dashed: bool = Fa
 
 def _axis_format(largest: float) -> str:
     return theme.AMOUNT if largest >= 100 else theme.GENERAL
-
-
-def _chart_sheet(tab: str, title: str, note: str, stamp: Stamp) -> Sheet:
-    sheet = result_sheet(tab, title, note, stamp)
-    sheet.widths = dict.fromkeys(range(_ACROSS), _COLUMN_WIDTH)
-    sheet.printed_columns = _ACROSS
-    sheet.landscape = False
-    return sheet
-
-
-def _add(sheet: Sheet, part: Area, series: list[Series], axes: tuple[Axis, Axis]) -> None:
-    row, column = divmod(len(sheet.charts), _ACROSS)
-    at = sheet.area(CONTENT_ROW + row * _ROWS, column)
-    sheet.charts.append(Chart("curve", part.cell(0, 0), at, series, *axes, _WIDTH, _HEIGHT))

@@ -6,38 +6,29 @@ from engine.profit.study import Study
 from engine.scenarios.calibration import US_EQUITY_POINTS, ScenarioCheck
 from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
 from xl.sheets import theme
-from xl.sheets.layout import add_paragraphs, add_table
+from xl.sheets.layout import add_paragraphs, add_table, rule_groups
 from xl.sheets.sheet import Sheet
 from xl.sheets.theme import Style
-from xl.tables import check_table, difference_table, model_headers
+from xl.tables import check_table, difference_table, model_headers, starred
 
 
 def difference_sheet(study: Study, stamp: Stamp) -> Sheet:
     note = (
         "Trials are paired. Beyond noise means more than 1.96 standard errors of simulation; it "
-        "says nothing of parameter risk."
+        "says nothing of parameter risk. A star: see Warnings."
     )
     sheet = result_sheet(
         "Model differences", "Differences between the models' margins", note, stamp
     )
     headers = model_headers(study)
     rows = difference_table(study, headers)
-    formats = [
-        None,
-        None,
-        None,
-        theme.PERCENT,
-        theme.PERCENT,
-        *[theme.FINE_PERCENT] * 2,
-        theme.GENERAL,
-    ]
+    formats = [*[None] * 3, *[theme.PERCENT] * 2, *[theme.FINE_PERCENT] * 2, theme.GENERAL]
     table = add_table(sheet, CONTENT_ROW, 0, rows, formats)
     flagged = {name for model, name in enumerate(headers) if study.model_warnings(model)}
-    for index, (product, *models) in enumerate((row[:3] for row in rows[1:]), start=1):
-        if flagged.intersection(models):
+    for index, row in enumerate(rows[1:], start=1):
+        if flagged.intersection(row[1:3]):
             sheet.style(table.row(index), Style.FLAGGED)
-        if product != rows[index - 1][0]:
-            sheet.style(table.row(index), Style.GROUP_START)
+    rule_groups(sheet, table, rows)
     sheet.names["DifferenceTable"] = table
     sheet.frozen = (CONTENT_ROW + 1, 0)
     sheet.landscape = False
@@ -53,7 +44,7 @@ def check_sheet(checks: Sequence[ScenarioCheck], stamp: Stamp) -> Sheet:
     note = f"A shaded wealth factor has a thinner tail than its point. The points are {source}."
     sheet = result_sheet("Scenario check", "Check of the scenarios", note, stamp)
     tables = [check_table(check)[1:] for check in checks]
-    names = [check.model_name + (" *" if check.warnings else "") for check in checks]
+    names = [starred(check.model_name, check.warnings) for check in checks]
     rows: list[list[object]] = [["Measure", "Years", "Quantile", "Calibration point", *names]]
     for across in zip(*tables, strict=True):
         measure, years, quantile, _, point, _ = across[0]
@@ -72,6 +63,6 @@ def check_sheet(checks: Sequence[ScenarioCheck], stamp: Stamp) -> Sheet:
     notes = [f"* {check.model_name}: {text}" for check in checks for text in check.warnings]
     add_paragraphs(sheet, table.bottom + 1, notes, table.width, Style.FLAGGED)
     sheet.names["ScenarioCheckTable"] = table
-    sheet.least_widths = dict.fromkeys(range(3, table.width), 12.5)
+    sheet.least_widths = dict.fromkeys(range(3, table.width), 15)
     sheet.frozen = (CONTENT_ROW + 1, 1)
     return sheet

@@ -9,18 +9,16 @@ from engine.arrays import Floats
 from engine.guarantees.indexed_contract import DESIGNS
 from engine.guarantees.participation_study import ParticipationBasis, ParticipationCase
 from xl.catalogue import Rows
+from xl.results.chart_grid import ChartGrid, feed_sheet
 from xl.results.participation import guarantee_headers
 from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
 from xl.sheets import theme
-from xl.sheets.chart import ROW_PIXELS, Axis, Chart, Kind, table_series
+from xl.sheets.chart import Axis, Kind, table_series
 from xl.sheets.layout import add_table
 from xl.sheets.sheet import Sheet
 from xl.sheets.theme import Style
 from xl.tables import percent
 
-_ROWS = 16
-_HEIGHT = _ROWS * ROW_PIXELS - 8
-_COLUMN_WIDTH = 86  # Characters: a chart and a margin.
 _MOST_SERIES = 255  # Excel's limit.
 _SEXES = {"M": "male", "F": "female"}
 
@@ -30,16 +28,17 @@ def chart_sheets(
 ) -> tuple[Sheet, Sheet]:
     """The charts, and the sheet that they read. Excel would draw a reason's text as 0."""
     note = "For each fund, risk-free rate and sex. Where there is no rate, nothing is drawn."
-    charts = result_sheet("Participation charts", "Participation by age and design", note, stamp)
+    charts = ChartGrid(
+        result_sheet("Participation charts", "Participation by age and design", note, stamp)
+    )
     note = "What the charts draw: the rates, with an empty cell where there is none."
-    data = result_sheet("Participation chart data", "Chart data", note, stamp)
-    charts.widths = dict.fromkeys(range(2), _COLUMN_WIDTH)
-    charts.landscape = False
+    data = feed_sheet("Chart data", "Chart data", note, stamp)
+    data.frozen, data.landscape = (0, 0), False
     by_age = np.argsort(basis.ages)
     ages = [basis.ages[index] for index in by_age]
     guarantees = list(map(percent, basis.guarantee_rates))
     top = CONTENT_ROW
-    for index, case in enumerate(cases):
+    for case in cases:
         name = f"{case.fund}, {_SEXES[case.sex]}, risk-free {percent(case.contract.risk_free)}"
         lines = _drawn(["Age", *guarantee_headers(basis)], ages, case.grid.rates[by_age])
         rates = np.column_stack([case.by_design[design].rates[0] for design in DESIGNS])
@@ -48,22 +47,19 @@ def chart_sheets(
             ("curve" if len(ages) > 1 else "points", name, lines, _lowest(case.grid.rates)),
             ("column", f"{name}: designs at age {basis.comparison_age}", bars, 0.0),
         )
-        for column, (kind, title, rows, lowest) in enumerate(parts):
+        for kind, title, rows, lowest in parts:
             heading = data.put(top, 0, [[title]], Style.NOTE)
             table = add_table(data, top + 1, 0, rows, [theme.GENERAL, theme.PERCENT])
             top = table.bottom + 1
-            chart = Chart(
+            charts.add(
                 kind,
                 heading,
-                charts.area(CONTENT_ROW + index * _ROWS, column),
                 [table_series(table, n) for n in range(1, table.width)][:_MOST_SERIES],
                 Axis(rows[0][0], minimum=None if kind == "column" else ages[0] // 10 * 10),
                 Axis("Participation", theme.WHOLE_PERCENT, lowest),
-                height=_HEIGHT,
             )
-            charts.charts.append(chart)
     data.widths = dict.fromkeys(range(1 + max(len(DESIGNS), len(guarantees))), 17)
-    return charts, data
+    return charts.sheet, data
 
 
 def _drawn(header: list[str], keys: Sequence[object], rates: Floats) -> Rows:

@@ -5,30 +5,29 @@ from itertools import pairwise
 
 from engine.guarantees.policy_value import PolicyValue
 from engine.profit.stochastic import FUND_PERCENTILES
+from engine.profit.trials import FUND_TRIALS
 from xl.catalogue import Rows
+from xl.results.chart_grid import ChartGrid, fan_series, feed_sheet
 from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
 from xl.sheets import theme
-from xl.sheets.area import Area
-from xl.sheets.chart import ROW_PIXELS, Axis, Chart, Series
+from xl.sheets.chart import Axis, Series
 from xl.sheets.layout import add_table
 from xl.sheets.sheet import Sheet
 from xl.tables import percent
 
 Values = Sequence[Sequence[PolicyValue]]
 
-_ROWS = 16
-_WIDTH, _HEIGHT = 590, _ROWS * ROW_PIXELS - 8
-_HALF_WIDTH = 85  # In characters: 600 pixels.
 _PAIR_COLOURS = (theme.NAVY, theme.AMBER)
-_FAN_COLOURS = (theme.PALE_BLUE, theme.BLUE, theme.NAVY, theme.BLUE, theme.PALE_BLUE)
 
 
 def box_plot_sheets(values: Values, stamp: Stamp) -> tuple[Sheet, Sheet]:
     """Funds are paired in their order. Boxes are lines, which every spreadsheet draws alike."""
     note = "Boxes span the quartiles, around the median. Whiskers reach the 5% and 95% points."
-    charts = _chart_sheet("Box plots", "Maturity benefit, fund against fund", note, stamp)
+    charts = ChartGrid(
+        result_sheet("Box plots", "Maturity benefit, fund against fund", note, stamp)
+    )
     note = "The corners that the box plots join: a term beside a benefit per unit of premiums paid."
-    feed = result_sheet("Box outlines", "Outlines of the box plots", note, stamp)
+    feed = feed_sheet("Chart data", "Chart data", note, stamp)
     terms = [each.product.years for each in values[0]]
     room = min((later - earlier for earlier, later in pairwise(terms)), default=terms[0])
     rows: Rows = [[cell for row in values for cell in ("Term", row[0].model_name)]]
@@ -53,19 +52,17 @@ def box_plot_sheets(values: Values, stamp: Stamp) -> tuple[Sheet, Sheet]:
         title = f"Funds {first + 1} and {first + 2}" if len(series) > 1 else f"Fund {first + 1}"
         x = Axis("Term in years", minimum=max(terms[0] - room, 0))
         y = Axis("Maturity benefit over premiums paid", "0.0")
-        at = _corner(charts, first // 2)
-        charts.charts.append(Chart("curve", title, at, series, x, y, _WIDTH, _HEIGHT))
-    feed.frozen = (CONTENT_ROW + 1, 0)
+        charts.add("curve", title, series, x, y)
     feed.least_widths = dict.fromkeys(range(1, table.width, 2), 14)
-    return charts, feed
+    return charts.sheet, feed
 
 
 def development_sheets(values: Values, stamp: Stamp, money: str) -> tuple[Sheet, Sheet]:
     longest = [row[-1] for row in values]
     years = longest[0].product.years
     note = f"Percentiles of the fund at each year's end, over the term of {years} years."
-    charts = _chart_sheet("Development", "How the distribution develops", note, stamp)
-    source = f"{note} From the first 10,000 trials."
+    charts = ChartGrid(result_sheet("Development", "How the distribution develops", note, stamp))
+    source = f"{note} From the first {FUND_TRIALS:,} trials at most."
     feed = result_sheet("Fund by year", "The fund by year", source, stamp)
     rows: Rows = [["Fund", "Year", *(f"Fund {percent(level)}" for level in FUND_PERCENTILES)]]
     for each in longest:
@@ -74,17 +71,13 @@ def development_sheets(values: Values, stamp: Stamp, money: str) -> tuple[Sheet,
     table = add_table(feed, CONTENT_ROW, 0, rows, [None, theme.WHOLE, money])
     for index in range(len(longest)):
         part = table.body.rows(index * years, (index + 1) * years)
-        fan = [
-            Series(table.cell(0, column), part.column(1), part.column(column), colour)
-            for column, colour in enumerate(_FAN_COLOURS, start=2)
-        ]
-        x, y = Axis("Policy year", minimum=0), Axis("Fund", theme.AMOUNT, minimum=0)
-        at = _corner(charts, index)
-        charts.charts.append(Chart("curve", part.cell(0, 0), at, fan, x, y, _WIDTH, _HEIGHT))
+        fan = fan_series(table.row(0).columns(1), part.columns(1))
+        x, y = Axis("Policy year", minimum=0, maximum=years), Axis("Fund", theme.AMOUNT, minimum=0)
+        charts.add("curve", part.cell(0, 0), fan, x, y)
     feed.names["FundByYear"] = table
     feed.frozen = (CONTENT_ROW + 1, 0)
     feed.landscape = False
-    return charts, feed
+    return charts.sheet, feed
 
 
 def _outline(result: PolicyValue, shift: float, half: float) -> list[tuple[float, float]]:
@@ -100,15 +93,3 @@ def _outline(result: PolicyValue, shift: float, half: float) -> list[tuple[float
         *((right, lower), (left, lower), (left, upper), (right, upper), (right, median)),
         *((right, upper), (middle, upper), (middle, high)),
     ]
-
-
-def _chart_sheet(name: str, title: str, note: str, stamp: Stamp) -> Sheet:
-    sheet = result_sheet(name, title, note, stamp)
-    sheet.widths = {0: _HALF_WIDTH, 1: _HALF_WIDTH}
-    sheet.printed_columns = 2
-    sheet.landscape = False
-    return sheet
-
-
-def _corner(sheet: Sheet, index: int) -> Area:
-    return sheet.area(CONTENT_ROW + index // 2 * _ROWS, index % 2)

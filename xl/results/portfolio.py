@@ -25,6 +25,8 @@ _SAMPLE_POINTS = 1_000
 _ROWS_AT_ONCE = 10_000
 _DETERMINISTIC_COLUMNS = 7
 _CHART_ROWS = 17
+_MODEL_COLUMNS = 4
+_SHADED = " A shaded model has warnings, under the table on Portfolio."
 
 
 def summary_table(result: Portfolio) -> Rows:
@@ -127,15 +129,22 @@ def _count_format(result: Portfolio) -> str:
 
 def _summary_sheet(result: Portfolio, stamp: Stamp, money: str) -> Sheet:
     note = "Amounts are for all policies. Under a model, NPV, EPV and PM are means of the trials."
+    note += _SHADED
     sheet = result_sheet("Portfolio", "Portfolio by product", note, stamp)
     width = len(SUMMARY_COLUMNS) if result.simulations else _DETERMINISTIC_COLUMNS
     rows = [row[:width] for row in summary_table(result)]
     formats = [None, None, theme.AMOUNT, _count_format(result), money, money, theme.PERCENT]
     formats += [theme.FINE_PERCENT, money, theme.PERCENT, money]
-    table = add_table(sheet, CONTENT_ROW, 0, rows, formats)
     size = (len(rows) - 1) // (1 + len(result.simulations))
+    models = [None, *result.simulations]
+    warned = [
+        at for at in range(1, len(rows)) if (run := models[(at - 1) // size]) and run.warnings
+    ]
+    table = add_table(sheet, CONTENT_ROW, 0, rows, formats)
     for index in range(size, len(rows), size):
         sheet.style(table.row(index), Style.TOTAL)
+    for index in warned:
+        sheet.style(table.row(index), Style.FLAGGED)
     add_paragraphs(sheet, table.bottom + 1, result.warnings, width, Style.FLAGGED)
     sheet.names["PortfolioTable"] = table
     sheet.least_widths = dict.fromkeys(range(width), 11) | {0: 24, 1: 16}
@@ -145,6 +154,7 @@ def _summary_sheet(result: Portfolio, stamp: Stamp, money: str) -> Sheet:
 
 def _distribution_sheet(result: Portfolio, stamp: Stamp, money: str) -> Sheet:
     note = "The points are added up in each trial, so they share its good or bad market."
+    note += _SHADED
     sheet = result_sheet("Portfolio risk", "Distribution of the total", note, stamp)
     if not result.simulations:
         sheet.put(CONTENT_ROW, 0, [["This run had no trials."]], Style.NOTE)
@@ -163,9 +173,14 @@ def _distribution_sheet(result: Portfolio, stamp: Stamp, money: str) -> Sheet:
             sheet.style(table.row(index), Style.TOTAL)
     sheet.names["PortfolioRisk"] = table
     margins = [run.total.margin.percentiles for run in result.simulations if run.total.margin]
-    curve: Rows = [["PM percentile", *rows[0][1:]]]
+    names = [tables.starred(run.model_name, run.warnings) for run in result.simulations]
+    curve: Rows = [["PM percentile", *names]]
     curve += [[tables.percent(level), *(own[level] for own in margins)] for level in margins[0]]
     feed = add_table(sheet, table.bottom + 1, 0, curve, [None, theme.PERCENT])
+    for column, run in enumerate(result.simulations, start=1):
+        if run.warnings:
+            sheet.style(table.column(column), Style.FLAGGED)
+            sheet.style(feed.column(column), Style.FLAGGED)
     chart = Chart(
         "line",
         "Profit margin of the total",
@@ -173,7 +188,7 @@ def _distribution_sheet(result: Portfolio, stamp: Stamp, money: str) -> Sheet:
         [table_series(feed, column) for column in range(1, feed.width)],
         Axis("Percentile"),
         Axis("", theme.ROUGH_PERCENT),
-        width=760,
+        width=900,
     )
     sheet.charts.append(chart)
     sheet.least_widths = dict.fromkeys(range(1, table.width), 16)
@@ -191,11 +206,14 @@ def _point_sheet(result: Portfolio, stamp: Stamp, money: str) -> Sheet:
         note = (
             f"The first {shown:,} of {count:,} points. All are in the CSV file of {POINTS_TABLE}."
         )
-    sheet = result_sheet("Portfolio points", "Portfolio by model point", note, stamp)
+    sheet = result_sheet("Portfolio points", "Portfolio by model point", note + _SHADED, stamp)
     formats = [None, None, _count_format(result), money, money, money, theme.PERCENT]
     formats += [money, theme.PERCENT] * 2 * len(result.simulations)
     table = add_table(sheet, CONTENT_ROW, 0, point_table(result, slice(shown)), formats)
     sheet.names["PortfolioPoints"] = table
-    sheet.printed_columns = min(table.width, _DETERMINISTIC_COLUMNS + 4)
+    for index, run in enumerate(result.simulations):
+        if run.warnings:
+            left = _DETERMINISTIC_COLUMNS + index * _MODEL_COLUMNS
+            sheet.style(table.columns(left, left + _MODEL_COLUMNS), Style.FLAGGED)
     sheet.frozen = (CONTENT_ROW + 1, 2)
     return sheet

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from engine.profit.study import Study
 from xl.results.chart_feeds import CHOSEN_MODEL, CHOSEN_PRODUCT, Feeds
+from xl.results.chart_grid import fan_series
 from xl.results.margins import AVERAGE_CHART_ROWS
 from xl.results.pricing_details import money_format
 from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
@@ -21,7 +22,6 @@ _HEIGHT = _ROWS * ROW_PIXELS - 8
 _WIDTH = 590
 # Two halves of 600 pixels, each with a column of labels, one of values, and the rest.
 _COLUMN_WIDTHS = dict(enumerate((20, 36, 27.5) * 2))
-FAN_COLOURS = (theme.PALE_BLUE, theme.BLUE, theme.NAVY, theme.BLUE, theme.PALE_BLUE)
 
 
 def average_chart(study: Study, feeds: Feeds, margins: Sheet) -> Chart:
@@ -31,7 +31,7 @@ def average_chart(study: Study, feeds: Feeds, margins: Sheet) -> Chart:
         margins.area(CONTENT_ROW, 0),
         _side_by_side(study, feeds.models, 1),
         y_axis=_margin_axis(study.mean_margins.mean(axis=0), study.deterministic_margins.mean()),
-        width=1125,
+        width=1250,
         height=AVERAGE_CHART_ROWS * ROW_PIXELS,
         gap=90,
     )
@@ -58,15 +58,14 @@ def chart_sheet(study: Study, stamp: Stamp, feeds: Feeds, products: Area) -> She
     sheet.charts += _detail_charts(study, feeds, corners)
     sheet.widths = dict(_COLUMN_WIDTHS)
     sheet.printed_columns = len(_COLUMN_WIDTHS)
+    sheet.landscape = False
     return sheet
 
 
 def _detail_charts(study: Study, feeds: Feeds, corners: list[Area]) -> list[Chart]:
     money = money_format(study)
     years = Axis("Policy year", theme.GENERAL, minimum=0)
-    fan = [
-        table_series(feeds.fan, n, colour=colour) for n, colour in enumerate(FAN_COLOURS, start=1)
-    ]
+    fan = fan_series(feeds.fan.row(0), feeds.fan.body)
 
     def chart(kind: Kind, title: str, series: list[Series], x: Axis, y: Axis, gap: int) -> Chart:
         title_cell = feeds.picks.cell(f"{title} title")
@@ -94,7 +93,7 @@ def _detail_charts(study: Study, feeds: Feeds, corners: list[Area]) -> list[Char
             "Signature",
             [table_series(feeds.signature, 1)],
             years,
-            Axis("Expected profit per policy issued", money),
+            Axis("Expected profit per policy sold", money),
             gap=0,
         ),
         chart(

@@ -57,7 +57,7 @@ def cashflow_sheet(study: Study, stamp: Stamp) -> Sheet:
     note = (
         "Premiums and the fund are those of a policy that stays. The insurer's income (+) and "
         "outgo (-) add up to Profit, per policy in force at the year's start; Signature is per "
-        "policy issued."
+        "policy sold."
     )
     sheet = result_sheet("Cash flows", "Deterministic cash flows by policy year", note, stamp)
     rows: Rows = []
@@ -73,7 +73,7 @@ def cashflow_sheet(study: Study, stamp: Stamp) -> Sheet:
 
 def distribution_sheets(study: Study, stamp: Stamp) -> list[Sheet]:
     """One for the margin and one for the NPV, since one table would be too wide to read."""
-    note = "CTE 95% is the mean of the worst 5% of trials. A star marks a model with Warnings."
+    note = "CTE 95% is the mean of the worst 5% of trials. A star: see Warnings."
     runs = [(keys, simulation_figures(run)) for keys, run in keyed_runs(study)]
     labels = list(runs[0][1])
     sheets = []
@@ -92,7 +92,7 @@ def distribution_sheets(study: Study, stamp: Stamp) -> list[Sheet]:
 def fund_sheet(study: Study, stamp: Stamp) -> Sheet:
     note = (
         f"One policy's fund at each year's end, from at most the first {FUND_TRIALS:,} trials. "
-        "A star marks a model with Warnings."
+        "A star: see Warnings."
     )
     sheet = result_sheet("Fund percentiles", "Percentiles of the fund", note, stamp)
     years = range(1, max(product.years for product in study.products) + 1)

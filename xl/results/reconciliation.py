@@ -56,13 +56,16 @@ def _ranges(steps: Sequence[int]) -> str:
 
 
 def result_sheets(result: Reconciliation, subject: str, stamp: Stamp) -> list[Sheet]:
-    note = f"{subject}. A difference is theirs, after scaling, less ours."
+    note = f"{subject}. A difference is theirs, after scaling, less ours; shaded, it departs."
     summary = result_sheet("Differences", "Reconciliation", note, stamp)
     texts = [result.verdict, *(f"{label}: {text}" for label, text in findings(result)[3:])]
     area = add_paragraphs(summary, CONTENT_ROW, texts, 9, Style.BODY)
     summary.style(area.row(0), Style.TOTAL)
     formats = [None, None, *[theme.WHOLE] * 3, *[_FIGURE] * 3, theme.WHOLE]
-    add_table(summary, area.bottom + 1, 0, line_table(result), formats)
+    table = add_table(summary, area.bottom + 1, 0, line_table(result), formats)
+    for index, line in enumerate(result.lines, start=1):
+        if line.departing:
+            summary.style(table.row(index), Style.FLAGGED)
 
     by_step = result_sheet("Differences by step", "Reconciliation by step", note, stamp)
     columns: dict[str, Any] = {result.by.capitalize(): np.arange(len(result.lines[0].ours))}
@@ -70,6 +73,9 @@ def result_sheets(result: Reconciliation, subject: str, stamp: Stamp) -> list[Sh
         sides = {"ours": line.ours, "theirs": line.theirs, "difference": line.difference}
         columns |= {f"{line.line}: {side}": figures for side, figures in sides.items()}
     rows = [list(columns), *zip(*columns.values(), strict=True)]
-    add_table(by_step, CONTENT_ROW, 0, rows, [theme.WHOLE, _FIGURE])
+    table = add_table(by_step, CONTENT_ROW, 0, rows, [theme.WHOLE, _FIGURE])
+    for index, line in enumerate(result.lines, start=1):
+        for step in line.departing:
+            by_step.style(table.body.cell(step, 3 * index), Style.FLAGGED)
     by_step.frozen = (CONTENT_ROW + 1, 1)
     return [summary, by_step]

@@ -51,11 +51,15 @@ class Axis:
     number_format: str = theme.GENERAL
     minimum: float | None = None
     label_every: int | None = None
+    maximum: float | None = None
 
 
 @dataclass(frozen=True)
 class Chart:
-    """Drawn with its top left corner in the cell `at`; the size is in pixels."""
+    """Drawn with its top left corner in the cell `at`; the size is in pixels.
+
+    `gap` and `overlap` are percentages of a bar's width: between groups, and within one.
+    """
 
     kind: Kind
     title: str | Area
@@ -66,6 +70,7 @@ class Chart:
     width: int = 600
     height: int = 320
     gap: int = 50
+    overlap: int = 0
 
 
 def draw(workbook: Any, chart: Chart) -> Any:
@@ -75,9 +80,9 @@ def draw(workbook: Any, chart: Chart) -> Any:
     for series, colour in zip(chart.series, cycle(theme.SERIES_COLOURS)):
         if series.as_line:
             lines = lines or workbook.add_chart(_TYPES["line"])
-            lines.add_series(_series(series, "line", colour, chart.gap))
+            lines.add_series(_series(series, "line", colour, chart))
         else:
-            drawn.add_series(_series(series, chart.kind, colour, chart.gap))
+            drawn.add_series(_series(series, chart.kind, colour, chart))
     if lines:
         drawn.combine(lines)
     drawn.set_title({"name": _text(chart.title), "name_font": _font(11, theme.NAVY, bold=True)})
@@ -89,7 +94,7 @@ def draw(workbook: Any, chart: Chart) -> Any:
     return drawn
 
 
-def _series(series: Series, kind: Kind, default_colour: str, gap: int) -> dict[str, Any]:
+def _series(series: Series, kind: Kind, default_colour: str, chart: Chart) -> dict[str, Any]:
     colour = series.colour or default_colour
     options: dict[str, Any] = {
         "name": _text(series.name),
@@ -97,7 +102,7 @@ def _series(series: Series, kind: Kind, default_colour: str, gap: int) -> dict[s
         "values": _text(series.y),
     }
     if kind in ("column", "bar"):
-        options |= {"fill": {"color": colour}, "gap": gap}
+        options |= {"fill": {"color": colour}, "gap": chart.gap, "overlap": chart.overlap}
         options["points"] = [
             {"fill": {"color": theme.AMBER}} if index in series.marked else None
             for index in range(max(series.marked, default=-1) + 1)
@@ -124,6 +129,7 @@ def _axis(axis: Axis, gridlines: bool) -> dict[str, Any]:
         "num_font": _font(9) | {"rotation": None if axis.label_every else 0},
         "num_format": axis.number_format,
         "min": axis.minimum,
+        "max": axis.maximum,
         "interval_unit": axis.label_every,
         "label_position": "low",
         "line": {"none": True} if gridlines else {"color": theme.GREY},

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from xl.sheets import theme
 from xl.sheets.area import Area
 from xl.sheets.sheet import Formula, Sheet
 from xl.sheets.theme import Style
@@ -9,7 +10,7 @@ from xl.sheets.theme import Style
 Rows = Sequence[Sequence[object]]
 
 
-def titled_sheet(name: str, title: str, *notes: str) -> Sheet:
+def titled_sheet(name: str, title: str | Formula, *notes: str) -> Sheet:
     """A sheet with its title in the first row and one short note a row under it."""
     sheet = Sheet(name)
     sheet.put(0, 0, [[title]], Style.TITLE)
@@ -58,8 +59,31 @@ def add_table(
     area = sheet.put(top, left, rows)
     sheet.style(area.row(0), Style.HEADER)
     sheet.style(area.body, Style.BODY)
+    follows_figures = False
     for index in range(area.width if formats else 0):
         if number_format := formats[min(index, len(formats) - 1)]:
             sheet.style(area.cell(0, index), Style.RIGHT)
             sheet.style(area.body.column(index), Style.RIGHT, number_format=number_format)
+        elif follows_figures:
+            sheet.style(area.column(index), Style.INDENTED)
+        follows_figures = bool(number_format)
     return area
+
+
+def format_by_size(sheet: Sheet, area: Area, small: str, large_from: float) -> None:
+    """Whole units for the area's large numbers, and the format `small` for the others.
+
+    One format with conditions would do that too, but LibreOffice then drops minus signs.
+    """
+    entries = sheet.entries()
+    for place in area.places:
+        if isinstance(value := entries.get(place), int | float):
+            number_format = theme.AMOUNT if abs(value) >= large_from else small
+            sheet.style(sheet.area(*place), number_format=number_format)
+
+
+def rule_groups(sheet: Sheet, table: Area, rows: Rows) -> None:
+    """A rule above each row of the table's body at which the first column changes."""
+    for index in range(2, len(rows)):
+        if rows[index][0] != rows[index - 1][0]:
+            sheet.style(table.row(index), Style.GROUP_START)

@@ -17,7 +17,7 @@ MAX_TEXT = 32_767
 NOT_AVAILABLE = "n/a"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Formula:
     """`value` is what the formula gives: previews and Protected View show it uncalculated."""
 
@@ -90,7 +90,7 @@ class Sheet:
     `names` belong to the workbook; `local_names` to the sheet, and are copied with it. `frozen`
     counts the rows and the columns that stay in view, and that repeat on every printed page.
     Each cell in `carried_on` lends its look to all the cells of its row that have none, which is
-    far quicker to write than a long row of empty cells.
+    far quicker to write than a long row of empty cells. `links` lead from a cell to a sheet.
     """
 
     name: str
@@ -100,6 +100,7 @@ class Sheet:
     merged: list[Area] = field(default_factory=list)
     drop_downs: list[DropDown] = field(default_factory=list)
     spills: list[Spill] = field(default_factory=list)
+    links: dict[Area, str] = field(default_factory=dict)
     buttons: list[Button] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
     names: dict[str, Area] = field(default_factory=dict)
@@ -161,6 +162,6 @@ def _entry(value: object) -> Entry:
         return float(value) if math.isfinite(value) else NOT_AVAILABLE
     if isinstance(value, str):
         return str(value)[:MAX_TEXT] or None
-    if value is None or isinstance(value, int | date | Formula):
+    if value is None or isinstance(value, (Formula, int, date)):
         return value
     return _entry(value.item())  # type: ignore[attr-defined]  # a numpy scalar

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
+from itertools import repeat
 from typing import Any
 
 from xl.sheets import theme
@@ -47,15 +48,15 @@ PLAIN = _shared_format((), theme.GENERAL)
 def cell_formats(sheet: Sheet) -> dict[Place, CellFormat]:
     formats: dict[Place, CellFormat] = {}
     for look in sheet.looks:
-        layered: dict[CellFormat, CellFormat] = {}
-        for row in range(look.area.top, look.area.bottom):
-            for column in range(look.area.left, look.area.right):
-                under = formats.get((row, column), PLAIN)
-                if under not in layered:
-                    layered[under] = _shared_format(
-                        under.styles + look.styles, look.number_format or under.number_format
-                    )
-                formats[row, column] = layered[under]
+        places = look.area.places
+        beneath = list(map(formats.get, places, repeat(PLAIN)))
+        layered = {
+            under: _shared_format(
+                under.styles + look.styles, look.number_format or under.number_format
+            )
+            for under in set(beneath)
+        }
+        formats.update(zip(places, map(layered.__getitem__, beneath), strict=True))
     return formats
 
 
@@ -66,12 +67,13 @@ def column_widths(
     merged = {(area.top, area.left) for area in sheet.merged}
     groups: dict[tuple[int, CellFormat], list[Entry]] = defaultdict(list)
     for place, entry in entries.items():
-        if place not in merged:
+        if place[1] not in sheet.widths and place not in merged:
             groups[place[1], formats.get(place, PLAIN)].append(_shown(entry))
     widths = dict(sheet.least_widths)
     for (column, cell_format), values in groups.items():
         if {Style.TITLE, Style.NOTE}.isdisjoint(cell_format.styles):
-            needed = min(_needed_width(values, cell_format) + _PADDING, _WIDEST)
+            padding = _PADDING + (Style.INDENTED in cell_format.styles)
+            needed = min(_needed_width(values, cell_format) + padding, _WIDEST)
             widths[column] = max(widths.get(column, DEFAULT_WIDTH), needed)
     return widths | sheet.widths
 
@@ -119,15 +121,17 @@ def _letters_per_unit(cell_format: CellFormat) -> float:
 
 @cache
 def _line_count(text: str, room: int) -> int:
+    if len(text) <= room and "\n" not in text:
+        return 1
     return sum(len(textwrap.wrap(line, room)) or 1 for line in text.split("\n"))
 
 
 def _needed_width(values: list[Entry], cell_format: CellFormat) -> float:
-    numbers = [value for value in values if isinstance(value, int | float)]
+    numbers = [value for value in values if isinstance(value, (float, int))]
     if numbers and cell_format.number_format != theme.GENERAL:
         numbers = [min(numbers), max(numbers)]
     lengths = [_number_width(number, cell_format.number_format) for number in numbers]
-    for value in set(values):
+    for value in {value for value in values if not isinstance(value, float)}:
         if isinstance(value, date):
             lengths.append(len(theme.DATE))
         elif isinstance(value, str):

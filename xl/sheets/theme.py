@@ -13,8 +13,9 @@ TEAL = "#2A8C82"
 AMBER = "#D98A1F"
 RED = "#B5403A"
 GREY = "#667085"
+PURPLE = "#7B5AA6"
 RULE = "#E1E5EB"
-SERIES_COLOURS = (NAVY, BLUE, TEAL, AMBER, RED, PALE_BLUE, GREY)
+SERIES_COLOURS = (NAVY, BLUE, TEAL, AMBER, RED, PALE_BLUE, GREY, PURPLE)
 
 GENERAL = "General"
 TEXT = "@"
@@ -52,6 +53,8 @@ class Style(Enum):
     WRAPPED = auto()
     LEFT = auto()
     RIGHT = auto()
+    INDENTED = auto()
+    LINK = auto()
 
 
 _RULED = {"bottom": 1, "bottom_color": RULE}
@@ -87,6 +90,8 @@ STYLE_PROPERTIES: dict[Style, dict[str, Any]] = {
     Style.WRAPPED: {"text_wrap": True},
     Style.LEFT: {"align": "left"},
     Style.RIGHT: {"align": "right"},
+    Style.INDENTED: {"align": "left", "indent": 1},
+    Style.LINK: {"font_color": BLUE, "bold": True, "underline": 1},
 }
 
 

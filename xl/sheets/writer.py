@@ -10,6 +10,8 @@ from typing import Any
 from xl.sheets import theme
 from xl.sheets.area import Area, quoted
 from xl.sheets.chart import ROW_PIXELS, draw
+from xl.sheets.memory import collector_paused
+from xl.sheets.printing import set_page
 from xl.sheets.sheet import DropDown, Entry, Formula, Sheet
 from xl.sheets.sizing import (
     DEFAULT_WIDTH,
@@ -20,11 +22,11 @@ from xl.sheets.sizing import (
     row_heights,
 )
 
-_A4 = 9
 _BUTTON_PIXELS = 96
 _LONGEST_LIST = 255
 
 
+@collector_paused()
 def write_workbook(
     path: Path | str, sheets: Sequence[Sheet], vba_project: bytes | None = None
 ) -> None:
@@ -72,9 +74,10 @@ def _write_sheet(workbook: Any, sheet: Sheet, format_of: Callable[[CellFormat, b
         # XlsxWriter has filled the rest of the area with zeros, which would be false.
         for place in spill.area.places[1:]:
             worksheet.table[place[0]].pop(place[1], None)
-    for place, cell_format in formats.items():
-        if place not in entries:
-            worksheet.write_blank(*place, None, format_of(cell_format, False))
+    for at, target in sheet.links.items():
+        worksheet.write_url(at.top, at.left, f"internal:{quoted(target)}!A1")
+    for place in formats.keys() - entries.keys():
+        worksheet.write_blank(*place, None, format_of(formats[place], False))
     for place, entry in entries.items():
         # The quote prefix keeps such text from turning into a formula when the cell is edited.
         stays_text = isinstance(entry, str) and entry[0] in "=+-@"
@@ -90,7 +93,7 @@ def _write_sheet(workbook: Any, sheet: Sheet, format_of: Callable[[CellFormat, b
     for name, area in sheet.local_names.items():
         workbook.define_name(f"{quoted(sheet.name)}!{name}", f"={area.reference}")
     _set_view(worksheet, sheet)
-    _set_page(worksheet, sheet)
+    set_page(worksheet, sheet, widths, heights)
 
 
 def _add_macros(workbook: Any, sheets: Sequence[Sheet], vba_project: bytes) -> None:
@@ -109,12 +112,12 @@ def _add_macros(workbook: Any, sheets: Sequence[Sheet], vba_project: bytes) -> N
 
 
 def _write_entry(worksheet: Any, row: int, column: int, entry: Entry, cell_format: Any) -> None:
-    if isinstance(entry, bool):
-        worksheet.write_boolean(row, column, entry, cell_format)
-    elif isinstance(entry, int | float):
-        worksheet.write_number(row, column, entry, cell_format)
-    elif isinstance(entry, Formula):
+    if isinstance(entry, Formula):
         worksheet.write_formula(row, column, entry.text, cell_format, entry.value)
+    elif isinstance(entry, bool):
+        worksheet.write_boolean(row, column, entry, cell_format)
+    elif isinstance(entry, (float, int)):
+        worksheet.write_number(row, column, entry, cell_format)
     elif isinstance(entry, date):
         worksheet.write_datetime(row, column, entry, cell_format)
     elif entry and entry.startswith("<r>") and entry.endswith("</r>"):
@@ -143,21 +146,3 @@ def _set_view(worksheet: Any, sheet: Sheet) -> None:
         worksheet.hide()
     if sheet.tab_colour:
         worksheet.set_tab_color(sheet.tab_colour)
-
-
-def _set_page(worksheet: Any, sheet: Sheet) -> None:
-    worksheet.set_paper(_A4)
-    worksheet.fit_to_pages(1, 0)
-    worksheet.set_margins(left=0.5, right=0.5, top=0.5, bottom=0.7)
-    worksheet.set_footer("&L&8&F, &A&R&8Page &P of &N")
-    worksheet.set_h_pagebreaks(sheet.page_breaks)
-    if sheet.landscape:
-        worksheet.set_landscape()
-    if sheet.frozen[0]:
-        worksheet.repeat_rows(0, sheet.frozen[0] - 1)
-    if sheet.printed_columns:
-        areas = [block.area for block in sheet.blocks] + [look.area for look in sheet.looks]
-        areas += [spill.area for spill in sheet.spills]
-        chart_rows = [chart.at.top + chart.height // ROW_PIXELS + 1 for chart in sheet.charts]
-        bottom = max([area.bottom for area in areas] + chart_rows)
-        worksheet.print_area(0, 0, bottom - 1, sheet.printed_columns - 1)

@@ -92,7 +92,7 @@ def add_figures(
         area = sheet.put(row, 0, [[figure.label, entry, figure.help, None, None]], Style.BODY)
         look = Style.BODY if figure.formula else Style.INPUT
         sheet.style(area.column(1), look, Style.RIGHT, number_format=figure.number_format)
-        sheet.style(area.columns(2), Style.HELP)
+        sheet.style(area.columns(2), Style.HELP, Style.INDENTED)
         sheet.merged.append(area.columns(2))
         sheet.names[figure.name] = area.column(1)
         values[figure.name] = figure.value

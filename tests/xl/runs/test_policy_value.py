@@ -54,7 +54,7 @@ def test_a_run_gives_the_worksheet_functions_figures():
     option = dict(unitlink.call("SPT_SURRENDER_OPTION", product, FUND, 300))
     assert found["Actuarial value"] == value["Actuarial value"]
     assert found["Option value"] == option["Option value"]
-    heights = [height for _, height in sheets["Box outlines"][-13:]]
+    heights = [height for _, height in sheets["Chart data"][-13:]]
     assert value["Maturity benefit upper quartile"] / 3600 in heights
 
 

@@ -11,6 +11,8 @@ from xl.results import portfolio as results
 from xl.results.stamp import Stamp
 from xl.runs.job import RunOptions
 from xl.runs.portfolio import DETERMINISTIC_ACTION, is_model_point_file, prepare
+from xl.sheets.sizing import cell_formats
+from xl.sheets.theme import Style
 from xl.sheets.writer import write_workbook
 
 POINTS = [["Product", "Policies", "Age"], ["Plain", 2, 30], ["Plain", 3, 50]]
@@ -33,6 +35,19 @@ def test_the_pricing_workbook_runs_its_own_points(tmp_path):
     write_workbook(tmp_path / "results.xlsx", result.sheets)
     names = read_book(tmp_path / "results.xlsx").sheet_names
     assert names == ("Portfolio", "Portfolio risk", "Portfolio points")
+
+
+def test_a_model_with_warnings_is_shaded_wherever_its_figures_stand():
+    models = [["Model", "JCI GARCH"], ["Model", "JCI GJR-GARCH"]]
+    book = book_of({"Plain": plain_rows(), "Model points": POINTS, "Models": models})
+    for sheet in run(book, trials=20).sheets:
+        formats = cell_formats(sheet)
+        shaded = {
+            ("GJR" in text, Style.FLAGGED in formats[at].styles)
+            for at, text in sheet.entries().items()
+            if isinstance(text, str) and "GARCH" in text
+        }
+        assert shaded == {(True, True), (False, False)}, sheet.name
 
 
 def test_files_replace_the_sheet_of_points_and_are_joined():
