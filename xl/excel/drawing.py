@@ -164,7 +164,7 @@ def _fill_chart(drawn: Any, chart: Chart, workbook: Any) -> None:
     with suppress(Exception):  # The chart is right without these.
         platform().put_labels_at_edge(drawn.category_axis)
         if chart.kind in ("column", "bar"):
-            platform().set_gap(drawn, chart.gap)
+            platform().space_bars(drawn, chart.gap, chart.overlap)
 
 
 def _link_title(drawn: Any, cell: Area) -> None:
@@ -182,3 +182,5 @@ def _set_axis(drawn: Any, axis: Axis, has_scale: bool) -> None:
         drawn.set(number_format=axis.number_format)
     if has_scale and axis.minimum is not None:
         drawn.set(minimum_scale=float(axis.minimum))
+    if has_scale and axis.maximum is not None:
+        drawn.set(maximum_scale=float(axis.maximum))

@@ -30,8 +30,9 @@ class Windows:
         """Beside the axis, they would lie over the negative values."""
         axis.api.TickLabelPosition = _TICK_LABELS_LOW
 
-    def set_gap(self, chart: Any, percent: int) -> None:
-        chart.api[1].ChartGroups(1).GapWidth = percent
+    def space_bars(self, chart: Any, gap: int, overlap: int) -> None:
+        bars = chart.api[1].ChartGroups(1)
+        bars.GapWidth, bars.Overlap = gap, overlap
 
     def freeze(self, page: Any, rows: int, columns: int) -> None:
         bring_to_front(page)
@@ -78,8 +79,10 @@ class Mac:
 
         axis.api.tick_label_position.set(k.tick_label_position_low)
 
-    def set_gap(self, chart: Any, percent: int) -> None:
-        chart.api[1].chart_groups[1].gap_width.set(percent)
+    def space_bars(self, chart: Any, gap: int, overlap: int) -> None:
+        bars = chart.api[1].chart_groups[1]
+        bars.gap_width.set(gap)
+        bars.overlap.set(overlap)
 
     def freeze(self, page: Any, rows: int, columns: int) -> None:
         bring_to_front(page)

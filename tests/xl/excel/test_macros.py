@@ -179,6 +179,7 @@ def test_a_charts_x_axis_is_the_horizontal_one(kind, across):
     (drawn,) = workbook.sheets("Data").charts
     assert getattr(drawn, across).set.call_args.kwargs["title"] == "Across"
     assert drawn.category_axis.api.TickLabelPosition == constants.Constants.xlLow
+    assert drawn.api[1].ChartGroups(1).GapWidth == sheet.charts[0].gap
 
 
 def test_every_applescript_term_is_in_excels_dictionary():
