@@ -186,6 +186,8 @@ def _add_guide(
     sheet: Sheet, top: int, heading: str, lines: Sequence[GuideLine], look: Style
 ) -> int:
     """Returns the row at which the next section starts."""
+    if not lines:
+        return top
     _add_heading(sheet, top, heading)
     area = sheet.put(top + 1, 0, [[*line, None] for line in lines], Style.BODY)
     sheet.style(area.column(0), look)

@@ -1,4 +1,4 @@
-"""Draws the manual's pictures. Needs LibreOffice and pdftoppm.
+"""Draws the manual's pictures. Needs LibreOffice, pdftoppm and Pillow.
 
 python docs/images/make_pictures.py
 """
@@ -7,6 +7,8 @@ import subprocess
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from PIL import Image, ImageChops, ImageOps
+
 from templates.workbooks import template_sheets
 from xl.reading.files import read_book
 from xl.runs.job import RunOptions
@@ -14,11 +16,13 @@ from xl.runs.run import run
 from xl.sheets.sheet import Block, Sheet
 from xl.sheets.writer import write_workbook
 
-# The pictures, by page of their workbook: name, dots per inch, and the height kept in dots.
-PRODUCT_PAGES = {1: ("product-inputs", 170, 620), 2: ("product-results", 170, 1300)}
+WIDTH = 1700
+BORDER = 16
+FOOTER_SHARE = 0.05
+COLOURS = 128
 
 
-def draw(folder: Path, sheets: list[Sheet], pages: dict[int, tuple[str, int, int]]) -> None:
+def print_to_pdf(folder: Path, sheets: list[Sheet]) -> None:
     for sheet in sheets:
         # Without Python, LibreOffice would put errors in place of a spill's saved values.
         sheet.blocks += [Block(spill.area, spill.rows) for spill in sheet.spills]
@@ -26,17 +30,33 @@ def draw(folder: Path, sheets: list[Sheet], pages: dict[int, tuple[str, int, int
     write_workbook(folder / "book.xlsx", sheets)
     office = ["soffice", "--headless", f"-env:UserInstallation={(folder / 'profile').as_uri()}"]
     subprocess.run([*office, "--convert-to", "pdf", "book.xlsx"], cwd=folder, check=True)
-    for page, (name, dots, height) in pages.items():
-        options = f"-png -singlefile -f {page} -r {dots} -H {height}".split()
-        target = Path(__file__).resolve().with_name(name)
-        subprocess.run(["pdftoppm", *options, folder / "book.pdf", target], check=True)
+
+
+def save_page(folder: Path, page: int, name: str, across: float = 1, down: float = 1) -> None:
+    """`across` and `down` are the shares of the page to keep, from its top left corner."""
+    options = f"-png -singlefile -f {page} -scale-to-x {round(WIDTH / across)} -scale-to-y -1"
+    subprocess.run(["pdftoppm", *options.split(), "book.pdf", "page"], cwd=folder, check=True)
+    with Image.open(folder / "page.png") as whole:
+        height = round(whole.height * min(down, 1 - FOOTER_SHARE))
+        picture = whole.convert("RGB").crop((0, 0, WIDTH, height))
+    picture = ImageOps.expand(picture.crop(ImageChops.invert(picture).getbbox()), BORDER, "white")
+    few_colours = picture.quantize(COLOURS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    few_colours.save(Path(__file__).with_name(f"{name}.png"), optimize=True)
 
 
 if __name__ == "__main__":
     with TemporaryDirectory() as name:
         folder, sheets = Path(name), template_sheets("pricing")
-        write_workbook(folder / "pricing.xlsx", sheets)
-        results = run([read_book(folder / "pricing.xlsx")], RunOptions()).sheets
-        draw(folder, [sheets[3]], PRODUCT_PAGES)
-        draw(folder, [sheets[-1]], {1: ("self-test", 120, 305)})
-        draw(folder, results, {1: ("margins", 130, 900)})
+        book = folder / "made-up-products.xlsx"
+        write_workbook(book, sheets)
+        results = run([read_book(book)], RunOptions()).sheets
+        product = next(sheet for sheet in sheets if "Product" in sheet.local_names)
+        product.printed_columns = 15  # Eleven years, which a picture can still show.
+        print_to_pdf(folder, [product])
+        save_page(folder, 1, "product-inputs", across=0.7, down=0.5)
+        save_page(folder, 2, "product-results")
+        print_to_pdf(folder, [sheets[-1]])
+        save_page(folder, 1, "self-test", down=0.205)
+        print_to_pdf(folder, results)
+        save_page(folder, 1, "margins")
+        save_page(folder, 3, "charts")

@@ -142,8 +142,8 @@ def _picks(sheet: Sheet, study: Study) -> Picks:
         chosen[label] = picks.add(label, f"INDEX({table},{row},1)", value)
     product_row, model_row = (picks.cell(f"Row of {label}").address for label in chosen)
     margin = study.deterministic[0].margin
-    picks.add("Deterministic margin", f"INDEX({MARGIN_TABLE},{product_row},2)", margin)
-    picks.add("Mean margin", f"INDEX({_MODEL_TABLE},{model_row},4)", run.margin.mean)
+    picks.add("Deterministic PM", f"INDEX({MARGIN_TABLE},{product_row},2)", margin)
+    picks.add("Mean PM", f"INDEX({_MODEL_TABLE},{model_row},4)", run.margin.mean)
     warning = model_footnote(study, 0) or _NO_MODEL_WARNING
     picks.add("Model warning", f"INDEX({_MODEL_TABLE},{model_row},6)", warning)
     for label, title, with_model in (
@@ -209,7 +209,14 @@ def _models(picks: Picks, study: Study) -> list[list[object]]:
     chosen = f"=INDEX({MARGIN_TABLE},{picks.cell('Row of Product').address},"
     deterministic = Formula(f"{chosen}2)", first[1])
     rows: list[list[object]] = [
-        ["Model", "Average mean", "Average deterministic", "Mean", "Deterministic", "Warning"]
+        [
+            "Model",
+            "Average mean PM",
+            "Average deterministic PM",
+            "Mean PM",
+            "Deterministic PM",
+            "Warning",
+        ]
     ]
     for model, column in enumerate(range(FIRST_MODEL_COLUMN, len(header))):
         mean = Formula(f"{chosen}{column + 1})", first[column])

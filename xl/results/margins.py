@@ -13,10 +13,10 @@ from xl.tables import margin_table, model_headers, ratio
 
 MARGIN_TABLE = "MarginTable"
 FIRST_MODEL_COLUMN = 3
-AVERAGE_CHART_ROWS = 12
+AVERAGE_CHART_ROWS = 14
 
 _NAME_WIDTH = 24
-_MODEL_WIDTH = 15
+_MODEL_WIDTH = 14
 
 
 def margin_sheet(study: Study, stamp: Stamp, basis: str = "") -> Sheet:

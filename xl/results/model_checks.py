@@ -63,6 +63,6 @@ def check_sheet(checks: Sequence[ScenarioCheck], stamp: Stamp) -> Sheet:
     notes = [f"* {check.model_name}: {text}" for check in checks for text in check.warnings]
     add_paragraphs(sheet, table.bottom + 1, notes, table.width, Style.FLAGGED)
     sheet.names["ScenarioCheckTable"] = table
-    sheet.least_widths = dict.fromkeys(range(3, table.width), 15)
+    sheet.least_widths = dict.fromkeys(range(3, table.width), 14)
     sheet.frozen = (CONTENT_ROW + 1, 1)
     return sheet

@@ -31,7 +31,7 @@ def average_chart(study: Study, feeds: Feeds, margins: Sheet) -> Chart:
         margins.area(CONTENT_ROW, 0),
         _side_by_side(study, feeds.models, 1),
         y_axis=_margin_axis(study.mean_margins.mean(axis=0), study.deterministic_margins.mean()),
-        width=1250,
+        width=1222,
         height=AVERAGE_CHART_ROWS * ROW_PIXELS,
         gap=90,
     )
@@ -49,7 +49,7 @@ def chart_sheet(study: Study, stamp: Stamp, feeds: Feeds, products: Area) -> She
         DropDown(chosen.row(0), products),
         DropDown(chosen.row(1), feeds.models.body.column(0)),
     ]
-    margins = {label: feeds.picks.link(label) for label in ("Deterministic margin", "Mean margin")}
+    margins = {label: feeds.picks.link(label) for label in ("Deterministic PM", "Mean PM")}
     formats = dict.fromkeys(margins, theme.PERCENT)
     sheet.style(add_labelled(sheet, CONTENT_ROW, 3, list(margins.items()), formats), Style.STRONG)
     warnings = [feeds.picks.link(f"{subject} warning") for subject in ("Product", "Model")]

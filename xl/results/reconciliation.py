@@ -56,7 +56,7 @@ def _ranges(steps: Sequence[int]) -> str:
 
 
 def result_sheets(result: Reconciliation, subject: str, stamp: Stamp) -> list[Sheet]:
-    note = f"{subject}. A difference is theirs, after scaling, less ours; shaded, it departs."
+    note = f"{subject}. A difference is theirs, after scaling, less ours. What departs is shaded."
     summary = result_sheet("Differences", "Reconciliation", note, stamp)
     texts = [result.verdict, *(f"{label}: {text}" for label, text in findings(result)[3:])]
     area = add_paragraphs(summary, CONTENT_ROW, texts, 9, Style.BODY)

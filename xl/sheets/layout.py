@@ -73,7 +73,7 @@ def add_table(
 def format_by_size(sheet: Sheet, area: Area, small: str, large_from: float) -> None:
     """Whole units for the area's large numbers, and the format `small` for the others.
 
-    One format with conditions would do that too, but LibreOffice then drops minus signs.
+    One format with conditions would do that too, but LibreOffice may then drop minus signs.
     """
     entries = sheet.entries()
     for place in area.places:

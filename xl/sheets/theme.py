@@ -27,8 +27,9 @@ FACTOR = "0.000000"
 PERCENT = "0.00%"
 FINE_PERCENT = "0.000%"
 ROUGH_PERCENT = "0.0%"
-# A product with next to no strain has an IRR in the millions.
-RATE_OF_RETURN = '[>10]">1000%";0.00%'
+# A product with next to no strain has an IRR in the millions. Without a part of their own,
+# negative rates lose their sign in LibreOffice.
+RATE_OF_RETURN = '[>10]">1000%";[<0]-0.00%;0.00%'
 WHOLE_PERCENT = "0%"
 TYPED_PERCENT = "0.00##%"  # Shows all the digits of a typed rate such as 0.125%.
 DATE = "yyyy-mm-dd"

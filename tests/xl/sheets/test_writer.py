@@ -37,6 +37,12 @@ def test_text_stays_text(written, text):
     assert cell.quotePrefix == (text[0] in "=+-@")
 
 
+def test_a_number_format_with_conditions_writes_the_minus_sign_itself():
+    conditional = [v for v in vars(theme).values() if isinstance(v, str) and v.startswith("[")]
+    assert conditional
+    assert all(";[<0]-" in number_format for number_format in conditional)
+
+
 def test_values_keep_their_types_and_non_finite_numbers_never_reach_a_cell(written):
     sheet = Sheet("S")
     row = [np.float64(0.1), np.int64(3), np.True_, np.nan, -np.inf, np.float32("inf"), None, "x"]
