@@ -9,12 +9,12 @@ from engine.pricing.changes import NUMERIC, find_input, setting
 from engine.profit.product import Product
 from xl.blocks.labelled import LabelledRow, labelled_rows, locate
 from xl.reading.cells import Cells, label_key
+from xl.reading.headers import is_remark
 from xl.reading.sex import read_sex
 from xl.reading.tables import Table, header_key
 
 ANALYSIS_SHEET = "Analysis"
 DETERMINISTIC, STOCHASTIC = "deterministic", "stochastic"
-_REMARKS = ("note", "remark", "comment", "description", "source", "no", "catatan", "keterangan")
 ANALYSIS_LABELS = (
     *("Product", "Model", "Margins", "Solve for", "Target margin", "Percentile"),
     *("Grid rows", "Row values", "Grid columns", "Column values", "Reserve levels", "Growth rates"),
@@ -34,7 +34,7 @@ def refuse_other_columns(
 ) -> None:
     """A column that is neither read nor plainly a remark may be meant to change the result."""
     for column, header in table.headers.items():
-        if column not in read and header_key(header).removesuffix("s") not in _REMARKS:
+        if column not in read and not is_remark(header) and header_key(header) != "no":
             cause = f"unknown header '{header}'; expected {', '.join(expected)} or Note"
             raise table.cells.error(table.header_row, column, cause)
 

@@ -14,6 +14,9 @@ def profit_test_on(product: Product, growth: Cells | None) -> ProfitTest:
     if line.height > 1 and line.width > 1:
         cause = f"expected one row or one column, found {line.height} by {line.width} cells"
         raise line.error(0, 0, cause)
+    is_line = growth.height == 1 or growth.width == 1
+    if is_line and line.height * line.width > 1 and growth.rows[0][0] is None:
+        raise growth.error(0, 0, "the first return is empty; type 0 if you mean 0")
     places = [(row, column) for row in range(line.height) for column in range(line.width)]
     returns = [line.number(*place) for place in places]
     try:

@@ -12,17 +12,11 @@ from engine.errors import Fault, InputError
 from engine.fitting.history import PRICES, RETURNS, Returns, checked_history, price_returns
 from xl.reading.cells import Cells, label_key
 from xl.reading.dates import looks_like_date, read_date, read_dates
+from xl.reading.headers import CLOSE_HEADERS, DATE_HEADERS
 from xl.reading.tables import HEADER_SEARCH_ROWS, Table, find_table, header_key, table_under
 
 HISTORY_SHEET = "History"
 
-# In order of preference; in English, Indonesian, Polish and Czech.
-_DATE_HEADERS = ("Date", "Tanggal", "Tgl", "Data", "Datum", "Datetime", "Month", "Bulan")
-_PRICE_HEADERS = (
-    *("Adj Close", "Adjusted Close", "Close", "Close/Last", "Closing price", "Close price"),
-    *("Terakhir", "Penutupan", "Zamkniecie", "Zamknięcie", "Ostatnio", "Závěr", "Last price"),
-    *("PX_LAST", "Last", "Price", "Harga", "NAV", "NAB"),
-)
 _RETURN_HEADERS = ("Return", "Returns", "Log return", "Log returns", "r", "Imbal hasil")
 _NO_VALUE = frozenset({"null", "nan", "na", "n/a", "-", ".", ""})
 _MOST_TITLE_ROWS = 10
@@ -63,7 +57,7 @@ class _Column:
 
 def looks_like_history(cells: Cells) -> bool:
     """Whether it has a history's headers, or is two columns of which the first holds dates."""
-    wanted = (_DATE_HEADERS, _PRICE_HEADERS + _RETURN_HEADERS)
+    wanted = (DATE_HEADERS, CLOSE_HEADERS + _RETURN_HEADERS)
     if all(_header_row(cells, names) is not None for names in wanted):
         return True
     filled = cells.trimmed()
@@ -73,27 +67,24 @@ def looks_like_history(cells: Cells) -> bool:
 
 def read_history(cells: Cells, first: date | None = None, last: date | None = None) -> Returns:
     """Monthly returns from prices, or dated returns as they are."""
-    if (
-        _header_row(cells, _PRICE_HEADERS) is not None
-        or _header_row(cells, _RETURN_HEADERS) is None
-    ):
+    if _header_row(cells, CLOSE_HEADERS) is not None or _header_row(cells, _RETURN_HEADERS) is None:
         return read_price_returns(cells, "monthly", first, last)
     found = read_returns(cells, 1)
     if not found.dates:
         raise InputError(Fault("the history needs a Date column", where=cells.source))
     kept = [(first or date.min) <= day <= (last or date.max) for day in found.dates]
     days = (day for day, is_kept in zip(found.dates, kept, strict=True) if is_kept)
-    return Returns(found.values[kept], tuple(days))
+    return replace(found, values=found.values[kept], dates=tuple(days))
 
 
 def read_price_returns(
     cells: Cells, frequency: str, first: date | None, last: date | None
 ) -> Returns:
-    if _header_row(cells, _PRICE_HEADERS) is None and (
+    if _header_row(cells, CLOSE_HEADERS) is None and (
         (row := _header_row(cells, _RETURN_HEADERS)) is not None
     ):
         raise cells.error(row, 0, "these are returns already; expected dates and prices")
-    column = _find_column(cells, _PRICE_HEADERS, "Close")
+    column = _find_column(cells, CLOSE_HEADERS, "Close")
     if column.dates is None:
         raise cells.error(column.rows[0], 0, "expected a column of dates beside the prices")
     rows, days, prices = column.read([row for row in column.rows if not column.is_empty(row)])
@@ -120,7 +111,7 @@ def read_returns(cells: Cells, fewest: int) -> Returns:
         with _Column(line, [0], 0, None).naming_cells([]):
             return checked_history(values, fewest)
     if _header_row(cells, _RETURN_HEADERS) is None and (
-        (row := _header_row(cells, _PRICE_HEADERS)) is not None
+        (row := _header_row(cells, CLOSE_HEADERS)) is not None
     ):
         raise cells.error(row, 0, "these are prices; turn them into returns with SPT_RETURNS")
     column = _find_column(cells, _RETURN_HEADERS, "Return")
@@ -130,7 +121,13 @@ def read_returns(cells: Cells, fewest: int) -> Returns:
             raise cells.error(row, column.values, "there is a gap: this return is missing")
     rows, days, values = column.read(filled)
     with column.naming_cells(rows):
-        return checked_history(Returns(np.array(values), tuple(days)), fewest)
+        found = checked_history(Returns(np.array(values), tuple(days)), fewest)
+    left_out = (
+        f"Row {cells.top + row + 1}, at one end of the history, has no return."
+        for row in (column.rows[0], column.rows[-1])
+        if column.is_empty(row)
+    )
+    return replace(found, warnings=(*found.warnings, *left_out))
 
 
 def read_bound(cell: Cells, is_first: bool) -> date:
@@ -167,7 +164,7 @@ def _find_column(cells: Cells, names: Sequence[str], usual_header: str) -> _Colu
         if any(cells.rows[row][column] is not None for row in table.rows)
     ]
     has_header = table.header_row >= 0
-    dates = table.find_column(*_DATE_HEADERS) if has_header else None
+    dates = table.find_column(*DATE_HEADERS) if has_header else None
     if dates is None and len(used) > 1:
         dates = next((column for column in used[:2] if _holds_dates(table, column, used)), None)
     # yfinance heads its dates "Price".
@@ -183,7 +180,7 @@ def _find_column(cells: Cells, names: Sequence[str], usual_header: str) -> _Colu
 
 
 def _table(cells: Cells, names: Sequence[str]) -> Table:
-    for headers in (names, _DATE_HEADERS):
+    for headers in (names, DATE_HEADERS):
         if (row := _header_row(cells, headers)) is not None:
             return table_under(cells, row)
     with suppress(InputError):

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from engine.errors import Fault, Faults, InputError, suggestion
+from xl.blocks.surroundings import refuse_misplaced, without_dressing
 from xl.reading.cells import Cells, label_key
 
 # On a sheet, these two labels fence the block off from titles above and results below.
@@ -56,7 +57,9 @@ def locate(cells: Cells, known: Collection[str]) -> Cells:
     for row in range(top):
         if keys[row] in known and any(cell is not None for cell in cells.rows[row][column + 1 :]):
             raise cells.error(row, column, f"this input stands above the row '{START_MARK}'")
-    return cells.part(top, bottom, column)
+    refuse_misplaced(cells, column, keys, range(top, bottom), known)
+    above = cells.rows[top - 1][column:] if top else ()
+    return without_dressing(cells.part(top, bottom, column), keys[top:bottom], known, above)
 
 
 def split_stack(block: Cells, first_label: str) -> list[Cells]:
@@ -83,6 +86,7 @@ def labelled_rows(
     """
     rows: list[LabelledRow] = []
     first_seen: dict[str, int] = {}
+    start = _first_value_column(block)
     for index, cells in enumerate(block.rows):
         empty = cells.count(None)
         filled = len(cells) - empty - (cells[0] is not None)
@@ -102,8 +106,16 @@ def labelled_rows(
             while filled:
                 filled -= cells[end] is not None
                 end += 1
-            rows.append(LabelledRow(label, block.part(index, index + 1, 1, end)))
+            rows.append(LabelledRow(label, block.part(index, index + 1, start, end)))
     return rows
+
+
+def _first_value_column(block: Cells) -> int:
+    """Past any columns that the whole block leaves empty, as merged labels do."""
+    for column in range(1, block.width):
+        if filled := sum(row[column] is not None for row in block.rows):
+            return column if filled > 2 else 1
+    return 1
 
 
 def _unknown(typed: str, labels: Mapping[str, str]) -> str:

@@ -17,10 +17,10 @@ from engine.market.parser import KEYWORDS, LIST_LINE, parse_system
 from engine.market.system import System, names_of, spelled
 from xl.reading.cells import Cells
 from xl.reading.dates import looks_like_date, read_dates
+from xl.reading.headers import is_remark
 from xl.reading.tables import Table, find_table
 
 _NOT_KNOWN = ("n/a", "na")
-_REMARKS = ("Warnings", "Note", "Notes", "Comment", "Comments", "Source")
 _FOOTNOTE = re.compile(r"(?:sources?|notes?) ?:[^=]*$", re.IGNORECASE)
 _COEFFICIENT_HEADERS = {
     "Equation": (),
@@ -108,7 +108,7 @@ def read_history(
     columns: dict[str, Floats] = {}
     for column, header in table.headers.items():
         is_used = names is None or spelled(header, names)
-        is_figure = column != year_column and not spelled(header, _REMARKS)
+        is_figure = column != year_column and not is_remark(header)
         if not is_figure and (names is None or not is_used):
             continue
         with faults.gather(header):

@@ -217,6 +217,10 @@ def _from_probabilities(cells: Cells, column: Column, series: _Series) -> dict[i
             cause = f"expected a probability from 0 to {scale}, found {value:g}{hint}"
             raise cells.error(row, column.index, cause)
         rates[age] = float(1 - exact if column.holds == "p" else exact)
+    young = {rate for at, rate in rates.items() if 5 <= at <= 50}
+    if scale == 1 and len(young) >= 10 and min(young) > 0.1 and age < 80:
+        cause = f"a rate of {value:g} at age {age} looks per mille; if so, say so in the header"
+        raise cells.error(row, column.index, cause)
     if scale > 1 and age >= 80 and max(rates.values()) <= 1 / scale:
         cause = f"the heading says per {scale}, but {value:g} at age {age} is a plain probability"
         raise cells.error(row, column.index, cause)

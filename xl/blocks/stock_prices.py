@@ -12,13 +12,14 @@ from engine.errors import Fault, InputError
 from engine.guarantees.fund_volatility import FEWEST_PRICES
 from xl.reading.cells import Cells, label_key
 from xl.reading.dates import looks_like_date, read_dates
+from xl.reading.headers import CLOSE_HEADERS, DATE_HEADERS
 from xl.reading.tables import find_table, header_key
 
-_DATE_HEADERS = {"date", "dates", "datetime", "tanggal", "tgl", "data", "datum", "month", "bulan"}
+_DATE_HEADERS = set(map(header_key, DATE_HEADERS))
 _COUNTER_HEADERS = {"no", "#", "nomor", "t", "day", "hari", "period", "week", "year", "tahun"}
 # A download of one stock has these beside its close, and they are not further stocks.
 _QUOTE_HEADERS = {"open", "high", "low", "volume", "vol", "pembukaan", "tertinggi", "terendah"}
-_CLOSE_HEADERS = ("adjclose", "adjustedclose", "close", "terakhir", "penutupan", "last", "price")
+_CLOSE_HEADERS = tuple(map(header_key, CLOSE_HEADERS))
 _NO_PRICE = (None, "null", "-")
 _LIKELY_SERIALS = (20_000, 80_000)
 

@@ -7,9 +7,8 @@ from engine.errors import Faults, InputError
 from engine.guarantees.timing import FUND, MARKET, RISK_FREE, TimingTest, timing_test
 from xl.reading.cells import Cells
 from xl.reading.dates import looks_like_date, read_dates
+from xl.reading.headers import DATE_HEADERS
 from xl.reading.tables import find_table
-
-_DATE_HEADERS = ("Date", "Month", "Tanggal", "Bulan")
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ def _read_series(cells: Cells) -> _Series:
     has_title = isinstance(cells.rows[0][0], str) and cells.text().startswith("#")
     if has_title or any(_is_word(cells, 0, column) for column in columns):
         table = find_table(cells)
-        rows, date_column = list(table.rows), table.find_column(*_DATE_HEADERS)
+        rows, date_column = list(table.rows), table.find_column(*DATE_HEADERS)
         columns = [c for c in columns if any(cells.rows[row][c] is not None for row in rows)]
         named = table.find_column("Return", "Returns")
         if named is not None and date_column is not None:

@@ -1,0 +1,93 @@
+import csv
+
+import openpyxl
+import pytest
+from hypothesis import given, settings, strategies as st
+
+from engine.errors import InputError
+from tests.products import plain_rows, products, rows_of
+from xl.blocks.growth import profit_test_on
+from xl.blocks.history import read_returns
+from xl.blocks.mortality import read_mortality
+from xl.blocks.product import read_product
+from xl.reading.arguments import read_argument
+from xl.reading.cells import Cells
+
+PLAIN = plain_rows()
+INDENTED = [[None, None, *row] for row in PLAIN]
+
+
+def read(rows):
+    return read_product(Cells.of(rows, "Sheet"))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Label", "Value"], *PLAIN],
+        [["Prepared by:", "Sari"], ["Date", "2024-01-31"], *PLAIN, ["Source", "made up"]],
+        [[label, None, *values] for label, *values in PLAIN],
+        [["Parameter", "Value", None, "Notes"], *([*[*row, None][:3], "agreed"] for row in PLAIN)],
+        [["Input", "Value", None, "Notes"], *([*[*row, None][:3], "agreed"] for row in PLAIN)],
+        [["Age 40"], ["Model 2"], *PLAIN],
+    ],
+)
+def test_dressing_changes_nothing(rows):
+    assert read(rows) == read(PLAIN)
+
+
+@pytest.mark.parametrize(
+    ("rows", "fault"),
+    [
+        ([*INDENTED, [None, "Comission", 0.1]], "B15: this row stands left"),
+        ([*INDENTED, ["Commission", 0.1]], "A15: this row stands left"),
+        ([*INDENTED, [None, "Reserve", "zeroise"]], "B15: this row stands left"),
+        ([*PLAIN, ["Commission: 5%"]], "A15: the label and its value share"),
+        ([*PLAIN, ["Commission;0.4;0.1"]], "A15: the label and its value share"),
+        ([*PLAIN, ["End of inputs"], ["Commission", 0.1]], "A16: this input stands below"),
+        ([["Gender", "F"], *PLAIN], "A1: unknown label"),
+    ],
+)
+def test_a_misplaced_input_is_refused(rows, fault):
+    with pytest.raises(InputError, match=fault):
+        read(rows)
+
+
+def test_an_empty_first_return_is_never_silent():
+    with pytest.raises(InputError, match="A1: the first return is empty"):
+        profit_test_on(read(PLAIN), Cells.of([None, *[0.05] * 5], "growth"))
+    rows = [["Date", "Return"], ["2024-01-31"], ["2024-02-29", 0.01], ["2024-03-31", -0.02]]
+    assert "Row 2" in read_returns(Cells.of(rows, "returns"), 1).warnings[-1]
+
+
+def test_young_ages_per_mille_need_their_unit():
+    rows = [["Age", "qx"], *([age, age / 50] for age in range(20, 40))]
+    with pytest.raises(InputError, match="looks per mille"):
+        read_mortality(Cells.of(rows, "table"))
+
+
+@settings(max_examples=40)
+@given(
+    product=products(),
+    locale=st.sampled_from([",.", ";,", ";.", "\t,", "\t.", ",,"]),
+    form=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "xlsx"]),
+    spell=st.sampled_from([str, str.upper, str.lower, lambda s: s.replace(" ", "\xa0") + "\u200b"]),
+    indent=st.integers(0, 2),
+)
+def test_any_product_in_any_locale(tmp_path_factory, product, locale, form, spell, indent):
+    delimiter, mark = locale
+    rows = [["Made-up product"], [], ["Decimal mark", mark], ["Label", "Value"]]
+    for label, *values in rows_of(product):
+        typed = (str(v).replace(".", mark) if isinstance(v, float) else v for v in values)
+        rows.append([spell(label), *typed])
+    rows = [[None] * indent + row for row in rows]
+    path = tmp_path_factory.mktemp("locale") / ("p.xlsx" if form == "xlsx" else "p.csv")
+    if form == "xlsx":
+        book = openpyxl.Workbook()
+        for row in rows:
+            book.active.append(row)
+        book.save(path)
+    else:
+        with path.open("w", newline="", encoding=form) as file:
+            csv.writer(file, delimiter=delimiter).writerows(rows)
+    assert read_product(read_argument(str(path))) == product
