@@ -9,6 +9,7 @@ from engine.portfolio.points import check_point_count
 from engine.profit.inputs import INPUT_BY_LABEL
 from xl.blocks.point_mapping import IGNORE, MEANINGS, ColumnMapping, Meaning, meaning_of
 from xl.reading.cells import Cells, column_letters, label_key
+from xl.reading.headers import is_remark
 from xl.reading.long_text import LongText
 from xl.reading.prophet import DATA_MARK, is_percentage, prophet_header, stated_lines
 from xl.reading.tables import HEADER_SEARCH_ROWS, starts_like_note
@@ -77,7 +78,7 @@ class PointTable:
             with faults.gather():
                 header = head.text(row, index)
                 meaning = meaning_of(header, self.mapping)
-                if meaning and meaning.label == IGNORE:
+                if meaning.label == IGNORE if meaning else is_remark(header):
                     self.ignored.append(header)
                     continue
                 with located(head.where(row, index)):

@@ -8,6 +8,8 @@ from engine.errors import InputError
 from tests.products import plain_rows, products, rows_of
 from xl.blocks.growth import profit_test_on
 from xl.blocks.history import read_returns
+from xl.blocks.model import read_model
+from xl.blocks.model_points import model_points
 from xl.blocks.mortality import read_mortality
 from xl.blocks.product import read_product
 from xl.reading.arguments import read_argument
@@ -91,3 +93,18 @@ def test_any_product_in_any_locale(tmp_path_factory, product, locale, form, spel
         with path.open("w", newline="", encoding=form) as file:
             csv.writer(file, delimiter=delimiter).writerows(rows)
     assert read_product(read_argument(str(path))) == product
+
+
+def test_own_scenarios_among_titles_and_empty_rows():
+    rows = [["Made-up paths"], [], [0.01, 0.02], [], [0.03, -0.04], ["Source: none"]]
+    assert read_model(Cells.of(rows, "paths")).returns.tolist() == [[0.01, 0.02], [0.03, -0.04]]
+    with pytest.raises(InputError, match="B1"):
+        read_model(Cells.of([["Log returns"], *rows], "paths"))
+    with pytest.raises(InputError, match="B5"):
+        read_model(Cells.of([*rows[:4], [0.03, -4]], "paths"))
+
+
+def test_model_points_with_a_column_of_remarks():
+    points = model_points(read(PLAIN), [["Age", "Remarks"], [30, "checked"], [35, None]])
+    assert len(points) == 2
+    assert "Remarks" in points.notes[0]
