@@ -1,10 +1,11 @@
-"""Scenario generation on one core, beside arch's simulation of the same GARCH model."""
+"""Scenario generation beside arch's simulation of the same GARCH model."""
 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 from benchmarks.measuring import seconds
+from engine.parallel import ordered_map
 from engine.scenarios.model import Model
 from engine.scenarios.presets import PRESETS
 from engine.scenarios.source import BLOCK, DEFAULT_SEED
@@ -17,6 +18,11 @@ MONTHS = 240
 def nanoseconds(work: Callable[[], object], repeats: int) -> float:
     """For one trial-month."""
     return seconds(work, repeats) * 1e9 / (TRIALS * MONTHS)
+
+
+def generate_on_every_core(model: Model) -> None:
+    for _ in ordered_map(partial(model.block, periods=MONTHS, seed=DEFAULT_SEED), range(BLOCKS)):
+        pass
 
 
 def generate(model: Model) -> None:
@@ -53,6 +59,8 @@ def main() -> None:
     ours = {name: nanoseconds(partial(generate, model), 9) for name, model in models.items()}
     for name, taken in ours.items():
         print(f"{name:32}{taken:9.1f}")
+    threaded = nanoseconds(partial(generate_on_every_core, garch), 30)
+    print(f"{'JCI GARCH, on every core':32}{threaded:9.1f}")
     for name, work in arch_ways(garch).items():
-        taken = nanoseconds(work, 2)
-        print(f"{name:32}{taken:9.1f}   {taken / ours[garch.name]:.1f} times JCI GARCH's")
+        taken = nanoseconds(work, 3)
+        print(f"{name:32}{taken:9.1f}   {taken / threaded:.0f} times that")

@@ -51,7 +51,7 @@ def _deal(sample: Floats, ordered: Floats) -> bool:
         starts[buckets[i] + 1] += 1
     comparisons = passed = 0
     for bucket in range(len(starts)):
-        comparisons += np.int64(starts[bucket]) ** 2
+        comparisons += int(starts[bucket]) ** 2
         passed += starts[bucket]
         starts[bucket] = passed
     if comparisons > 30 * size:

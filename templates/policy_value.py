@@ -140,7 +140,9 @@ def _funds_sheet() -> Sheet:
 
 
 def _fund_rows(name: str, volatility: float) -> Iterator[InputRow]:
-    sigma = Formula(f"={volatility:.2%}/SQRT(12)", volatility / math.sqrt(12))
+    # Divided as a spreadsheet divides a percentage, so that recalculating changes no bit.
+    percent = round(100 * volatility, 2)
+    sigma = Formula(f"={percent}%/SQRT(12)", percent / 100 / math.sqrt(12))
     given = {
         "Model": ("Lognormal", theme.GENERAL),
         "Name": (name, theme.TEXT),

@@ -23,7 +23,7 @@ def test_the_reference_is_current(name):
     assert written == PAGES[name](), "run python docs/make_reference.py"
 
 
-@pytest.mark.parametrize("page", filter(examples_on, MANUAL), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*filter(examples_on, MANUAL)], ids=lambda page: page.name)
 def test_the_examples_run_and_print_what_the_page_shows(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     variables, printed = {}, ""

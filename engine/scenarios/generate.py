@@ -53,7 +53,7 @@ def check_run(source: ScenarioSource, trials: int | None, periods: int, seed: in
 
 def flag_warnings(source: ScenarioSource, flags: Mapping[str, int], trials: int) -> tuple[str, ...]:
     """The source's own warnings, and how many trials raised each flag."""
-    counted = (f"{count:,} of {trials:,} trials {flag}" for flag, count in flags.items() if count)
+    counted = (f"{count:,} of {trials:,} trials {flag}." for flag, count in flags.items() if count)
     return (*source.warnings(), *counted)
 
 

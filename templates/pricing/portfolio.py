@@ -35,6 +35,7 @@ def _points_sheet() -> Sheet:
     sheet = titled_sheet(POINTS_SHEET, "Model points")
     notes = add_paragraphs(sheet, 1, texts, len(_HEADERS), Style.NOTE)
     sheet.buttons.append(Button(sheet.area(notes.bottom, 0), "Run portfolio", "portfolio"))
+    sheet.buttons.append(Button(sheet.area(notes.bottom, 1), "No trials", "portfolio-no-trials"))
     formats = [None, None, theme.AMOUNT, theme.WHOLE, theme.GENERAL, theme.WHOLE, theme.AMOUNT]
     rows = [_HEADERS, *_POINTS, *[()] * _SPARE_ROWS]
     table = add_table(sheet, notes.bottom + 2, 0, rows, formats)

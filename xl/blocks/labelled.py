@@ -1,9 +1,9 @@
 """Blocks: a label in the first column, and its values to the right."""
 
-from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import islice
 
 from engine.errors import Fault, Faults, InputError, suggestion
 from xl.blocks.surroundings import refuse_misplaced, without_dressing
@@ -37,14 +37,12 @@ class LabelledRow:
 
 def label_column(cells: Cells, known: Collection[str]) -> tuple[int, int]:
     """The column with the most different labels among the keys `known`, and how many it has."""
-    found = {
-        (column, key)
-        for row in cells.rows
-        for column, cell in enumerate(row[:_LABEL_COLUMNS])
-        if isinstance(cell, str) and (key := label_key(cell)) in known
-    }
-    counts = Counter(column for column, _ in found)
-    return max(counts.items(), key=lambda item: (item[1], -item[0]), default=(0, 0))
+    counts = [
+        len({key for c in set(column) if isinstance(c, str) and (key := label_key(c)) in known})
+        for column in islice(zip(*cells.rows, strict=False), _LABEL_COLUMNS)
+    ]
+    most = max(counts, default=0)
+    return counts.index(most) if most else 0, most
 
 
 def locate(cells: Cells, known: Collection[str]) -> Cells:

@@ -27,6 +27,7 @@ POLICY_YEAR = "Policy year"
 LABELS = {label_key(label): label for label in (*INPUT_BY_LABEL, POLICY_YEAR)}
 LABELS |= {key.replace("-", gap): label for key, label in LABELS.items() for gap in (" ", "")}
 
+_EVERY_YEAR = list(range(1, MAX_TERM + 1))
 _REQUIRED = {spec.field: None for spec in INPUTS if spec.required}
 _FREQUENCY_WORDS = {"yearly": 1, "annual": 1, "half-yearly": 2, "quarterly": 4, "monthly": 12}
 
@@ -146,6 +147,8 @@ def _by_year(spec: Input, cells: Cells, first_years: list[int] | None) -> list[f
 
 
 def _policy_years(cells: Cells) -> list[int]:
+    if cells.rows[0] == _EVERY_YEAR:
+        return _EVERY_YEAR
     years = [cells.whole_number(0, column) for column in range(cells.width)]
     if years[0] != 1:
         raise cells.error(0, 0, f"the first column is for year 1, found {years[0]}")

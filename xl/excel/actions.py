@@ -7,6 +7,7 @@ from xl.runs.run import ACTIONS
 _OWN_BUTTONS = {
     "run": ("Run", "Run the whole workbook, and write the result sheets."),
     "run-product": ("Run product", "Run only the product on this sheet."),
+    "portfolio-no-trials": ("Portfolio, no trials", "Run every model point deterministically."),
     "figures": ("Figures", "The deterministic profit test of the product on this sheet."),
     "add-product": ("Add product", "Copy a product's sheet under a new name."),
     "check": ("Check inputs", "List every fault with its cell."),

@@ -101,6 +101,7 @@ def _list_faults(press: Press, faults: Sequence[Fault]) -> None:
 
 _OWN: dict[str, Callable[[Press], None]] = {
     "run-product": lambda press: _run(press, RunOptions(sheet=product_in_front(press))),
+    "portfolio-no-trials": lambda press: _run(press, RunOptions("portfolio", trials=0)),
     "figures": show_figures,
     "add-product": add_product,
     "check": _check,

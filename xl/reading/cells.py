@@ -13,7 +13,7 @@ from xl.reading.values import (
     Value,
     as_rows,
     cell_name,
-    clean,
+    clean_row,
     column_letters,
     label_key,
 )
@@ -53,8 +53,7 @@ class Cells:
             return value
         with located(source):
             raw = as_rows(value)
-        rows = [[None if cell is None else clean(cell) for cell in row] for row in raw]
-        return cls.of_clean_rows(rows, source, top, left)
+        return cls.of_clean_rows(list(map(clean_row, raw)), source, top, left)
 
     @classmethod
     def of_clean_rows(

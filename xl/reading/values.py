@@ -13,6 +13,8 @@ import numpy as np
 
 from engine.errors import InputError
 
+_USUAL_WIDTH = 12
+
 
 @dataclass(frozen=True)
 class ErrorCell:
@@ -63,6 +65,8 @@ def clean(cell: Any) -> Value:
         return ErrorCell("NaN, which is not a number" if math.isnan(cell) else "an infinite number")
     if isinstance(cell, str):
         return clean_text(str(cell))
+    if type(cell) is int and abs(cell) < 1e300:
+        return float(cell)
     if cell is None or isinstance(cell, bool | ErrorCell):
         return cell
     if isinstance(cell, time | timedelta | np.timedelta64):
@@ -79,6 +83,18 @@ def clean(cell: Any) -> Value:
     if isinstance(cell, np.bool_):
         return bool(cell)
     return ErrorCell(f"a Python {type(cell).__name__}, which is not a number, text or a date")
+
+
+def clean_row(row: Any) -> list[Value]:
+    """A product's range is 121 columns wide and mostly empty, so an empty tail is not walked."""
+    tail = row[_USUAL_WIDTH:] if type(row) is list else []
+    try:
+        is_short = tail and tail.count(None) == len(tail)
+    except (TypeError, ValueError):  # Arrays and pandas' NA refuse to be compared.
+        is_short = False
+    head = row[:_USUAL_WIDTH] if is_short else row
+    cleaned = [None if cell is None else clean(cell) for cell in head]
+    return cleaned + tail if is_short else cleaned
 
 
 def as_rows(value: Any) -> list[Any] | tuple[Any, ...]:

@@ -24,8 +24,6 @@ from xl.results.stamp import Stamp
 from xl.runs.job import TRIALS_TABLE, Headline, Job, Progress, RunOptions, RunResult
 from xl.runs.pricing_inputs import read_pricing_inputs
 
-DETERMINISTIC_ACTION = "deterministic-portfolio"
-
 
 @dataclass(frozen=True)
 class PortfolioJob:
@@ -70,9 +68,9 @@ def is_model_point_file(book: Book, mapping: ColumnMapping | None = None) -> boo
 
 
 def prepare(books: Sequence[Book], options: RunOptions) -> Job:
-    """With 0 trials, or under the action `DETERMINISTIC_ACTION`, no model is run."""
+    """With 0 trials no model is run."""
     found = _find_portfolio(books)
-    is_deterministic = options.trials == 0 or options.action == DETERMINISTIC_ACTION
+    is_deterministic = options.trials == 0
     trials = None if is_deterministic else options.trials
     inputs = read_pricing_inputs(found.other_books, replace(options, trials=trials))
     tables = joined(found.other_books)

@@ -13,7 +13,7 @@ from engine.scenarios.variations import varied
 from xl.blocks.calibration import CALIBRATION_SHEET, looks_like_calibration, read_calibration_points
 from xl.blocks.history import HISTORY_SHEET, looks_like_history
 from xl.blocks.labelled import label_column
-from xl.blocks.model import read_models
+from xl.blocks.model import MODEL_LABELS, read_models
 from xl.blocks.mortality import looks_like_mortality_table
 from xl.blocks.names import with_distinct_names
 from xl.blocks.product import looks_like_product, read_product, read_products
@@ -49,8 +49,8 @@ class PricingInputs:
     settings: PricingSettings = field(default_factory=PricingSettings)
     notes: list[str] = field(default_factory=list)
     points: Sequence[CalibrationPoint] = US_EQUITY_POINTS
-    history_sheets: list[Cells] = field(default_factory=list)
-    history_files: list[Cells] = field(default_factory=list)
+    history_sheets: list[tuple[Book, str]] = field(default_factory=list)
+    history_files: list[tuple[Book, str]] = field(default_factory=list)
     fitted: "FittedModels | None" = None
 
 
@@ -74,7 +74,7 @@ def read_pricing_inputs(books: Sequence[Book], options: RunOptions) -> PricingIn
         models += _fit(inputs, books).models
     elif inputs.history_files:
         cause = "this is an index history; to price on models fitted to it, add --fit"
-        raise InputError(Fault(cause, where=inputs.history_files[0].source))
+        raise InputError(Fault(cause, where=inputs.history_files[0][0].name))
     inputs.models = []
     for model in with_distinct_names(models):
         with faults.gather(), located(SETTINGS_SHEET):
@@ -113,7 +113,7 @@ def _override_settings(inputs: PricingInputs, options: RunOptions) -> None:
 def _fit(inputs: PricingInputs, books: Sequence[Book]) -> "FittedModels":
     from xl.runs.fitted import fit_history
 
-    histories = inputs.history_files or inputs.history_sheets
+    histories = [book.sheet(name) for book, name in inputs.history_files or inputs.history_sheets]
     inputs.fitted = fit_history(histories, inputs.settings, books[0].name)
     return inputs.fitted
 
@@ -127,13 +127,13 @@ def _read_shared_sheet(inputs: PricingInputs, book: Book, name: str) -> bool:
         return False
     if is_result_sheet(cells) or looks_like_product(cells):
         return False
-    cells = book.sheet(name)
     if key == label_key(SETTINGS_SHEET):
-        inputs.settings = replace(inputs.settings, **read_settings(cells, PRICING_INPUTS))
+        given = read_settings(book.sheet(name), PRICING_INPUTS)
+        inputs.settings = replace(inputs.settings, **given)
     elif key == label_key(CALIBRATION_SHEET) or looks_like_calibration(cells):
-        inputs.points = read_calibration_points(cells)
+        inputs.points = read_calibration_points(book.sheet(name))
     elif key == label_key(HISTORY_SHEET) or looks_like_history(cells):
-        (inputs.history_files if is_alone else inputs.history_sheets).append(cells)
+        (inputs.history_files if is_alone else inputs.history_sheets).append((book, name))
     else:
         return False
     return True
@@ -147,10 +147,12 @@ def _read_sheet(
         return
     if cells.is_blank or is_result_sheet(cells) or is_passed_over(cells):
         return
+    is_product = looks_like_product(cells)
+    if is_product and options.sheet not in (None, name):
+        return
     cells = book.sheet(name)
-    if looks_like_product(cells):
-        if options.sheet in (None, name):
-            inputs.products += read_products(cells, book=tables, name=name)
+    if is_product:
+        inputs.products += read_products(cells, book=tables, name=name)
     elif key.startswith(label_key(SCENARIOS_SHEET)):
         inputs.models += [replace(own, name=name) for own in read_models(cells)]  # type: ignore[type-var]
     elif key == label_key(MODELS_SHEET) or _looks_like_models(cells):
@@ -167,4 +169,6 @@ def _read_sheet(
 def _looks_like_models(cells: Cells) -> bool:
     first = cells.trimmed().rows[0][0]
     is_list = isinstance(first, str) and is_preset(first)
-    return is_list or (label_column(cells, ["model"])[1] > 0 and label_column(cells, ["mu"])[1] > 0)
+    _, has_model_row = label_column(cells, ["model"])
+    is_block = label_column(cells, MODEL_LABELS)[1] > 1 or cells.trimmed().height == 1
+    return is_list or (bool(has_model_row) and is_block)

@@ -10,7 +10,7 @@ from xl.reading.files import read_book
 from xl.results import portfolio as results
 from xl.results.stamp import Stamp
 from xl.runs.job import RunOptions
-from xl.runs.portfolio import DETERMINISTIC_ACTION, is_model_point_file, prepare
+from xl.runs.portfolio import is_model_point_file, prepare
 from xl.sheets.sizing import cell_formats
 from xl.sheets.theme import Style
 from xl.sheets.writer import write_workbook
@@ -106,5 +106,5 @@ def test_the_worksheet_function_gives_each_layout():
 
 def test_the_deterministic_action_runs_no_model():
     book = book_of({"Plain": plain_rows(), "Model points": POINTS})
-    result = prepare([book], RunOptions(DETERMINISTIC_ACTION)).run(Stamp("test"), lambda _: None)
+    result = prepare([book], RunOptions("portfolio", trials=0)).run(Stamp("test"), lambda _: None)
     assert result.headline == run(book, trials=0).headline
