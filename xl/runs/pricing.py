@@ -17,6 +17,7 @@ from xl.results.pricing import study_sheets
 from xl.results.stamp import Stamp
 from xl.runs.job import TRIALS_TABLE, Headline, Job, Progress, RunOptions, RunResult
 from xl.runs.pricing_inputs import PricingInputs, has_product, read_pricing_inputs
+from xl.runs.samples import made_up_note
 from xl.tables import margin_table, percent
 
 _CHECKED_TRIALS = 20_000
@@ -56,7 +57,8 @@ class PricingJob:
         ]
 
     def _basis(self) -> str:
-        settings, fitted, said = self.inputs.settings, self.inputs.fitted, []
+        settings, fitted = self.inputs.settings, self.inputs.fitted
+        said = [note] if (note := made_up_note(self.inputs.products)) else []
         if fitted:
             said.append(f"The Fitted models and the Bootstrap come from {fitted.basis}.")
         if settings.common_expected_return is not None:
