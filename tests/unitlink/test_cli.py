@@ -1,8 +1,8 @@
 import subprocess
 import sys
 
+import openpyxl
 import pytest
-from python_calamine import CalamineWorkbook
 
 import unitlink
 from tests.commands import unitlink_command
@@ -25,7 +25,13 @@ def test_the_demo_prints_the_table_and_writes_both_workbooks(tmp_path):
     assert "Ratio to deterministic" in done.out
     assert "negative variance" in done.out
     assert "was not read" not in done.out
-    assert CalamineWorkbook.from_path(tmp_path / "pricing-results.xlsx").sheet_names
+    assert "The products are made-up examples." in done.out
+    results = openpyxl.load_workbook(tmp_path / "pricing-results.xlsx")
+    assert results["Margins"]["A4"].value == "The products are made-up examples."
+    record = results["Run record"]
+    last_printed = int(record.print_area.rpartition("$")[2])
+    assert record.cell(last_printed + 1, 1).value == "Sheet"
+    assert last_printed < 30
 
 
 def test_call_prints_full_precision_and_takes_a_negative_number(product_file):
@@ -66,10 +72,24 @@ def test_bad_input_names_the_cell_and_exits_without_a_traceback(tmp_path):
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys, unitlink.cli; print({'numpy', 'numba', 'pandas'} & set(sys.modules))"
+    heavy = "{'numpy', 'numba', 'pandas'}"
+    code = f"import sys, unitlink.cli.commands; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
 def test_functions_describes_the_arguments():
     assert "SPT_QX(mortality, age, [sex])" in unitlink_command("functions").out
     assert "age: Age in whole years" in unitlink_command("functions", "SPT_QX").out
+
+
+def test_an_interruption_while_starting_gives_no_traceback():
+    code = """
+import sys
+def interrupt(event, arguments):
+    if event == "import" and arguments[0] == "typer":
+        raise KeyboardInterrupt
+sys.addaudithook(interrupt)
+import unitlink.__main__
+"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (130, "")

@@ -1,5 +1,7 @@
 """Progress and tables in the terminal."""
 
+import re
+import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -53,20 +55,39 @@ def print_result(result: RunResult) -> None:
 
 
 def print_table(headline: Headline) -> None:
+    """Figures too wide for the window go on in a second table, under the same row names."""
+    console = Console(width=_WIDEST)
+    window = shutil.get_terminal_size().columns if sys.stdout.isatty() else _WIDEST
+    columns = [0]
+    for column in range(1, len(headline.rows[0])):
+        is_too_wide = console.measure(_table(headline, [*columns, column])).maximum > window
+        if is_too_wide and len(columns) > 1 and not _is_text(headline, 1):
+            console.print(_table(headline, columns), "")
+            columns = [0]
+        columns.append(column)
+    console.print(_table(headline, columns), "")
+
+
+def _table(headline: Headline, columns: list[int]) -> Table:
     header, *body = headline.rows
-    texts = [[_shown(value, headline, column) for column, value in enumerate(row)] for row in body]
     table = Table(
         box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True, padding=(0, 0)
     )
-    for column, name in enumerate(header):
-        is_text = all(not isinstance(row[column], int | float) for row in body)
-        # A header's words are stacked, to keep columns of numbers narrow.
-        stacked = str(name) if is_text else str(name).replace(" *", "*").replace(" ", "\n")
-        table.add_column(Text(stacked), justify="left" if is_text else "right")
-    for row in texts:
-        table.add_row(*map(Text, row))
-    Console(width=_WIDEST).print(table)
-    print()
+    for column in columns:
+        name = str(header[column])
+        if _is_text(headline, column):
+            table.add_column(Text(name))
+        else:
+            # A header's words are stacked, to keep columns of numbers narrow.
+            stacked = re.sub(r"(?<=[A-Z])-(?=[A-Z])", "- ", name.replace(" *", "*"))
+            table.add_column(Text(stacked.replace(" ", "\n")), justify="right")
+    for row in body:
+        table.add_row(*(Text(_shown(row[column], headline, column)) for column in columns))
+    return table
+
+
+def _is_text(headline: Headline, column: int) -> bool:
+    return not any(isinstance(row[column], int | float) for row in headline.rows[1:])
 
 
 def _shown(value: object, headline: Headline, column: int) -> str:

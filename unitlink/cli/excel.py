@@ -11,10 +11,10 @@ if TYPE_CHECKING:
 
 def install(
     undo: Annotated[bool, typer.Option("--undo", help="Put everything back as it was.")] = False,
-    addin: Annotated[bool, typer.Option(help="PyXLL users need no add-in.")] = True,
+    addin: Annotated[bool, typer.Option(help="Install the add-in; PyXLL needs none.")] = True,
     warm_up: Annotated[bool, typer.Option(help="Compile now, not at the first use.")] = True,
 ) -> None:
-    """Set up Excel: configuration, the add-in, bytecode and compiled kernels."""
+    """Set up Excel, and compile ahead of the first use."""
     from xl.excel import installation
 
     machine = installation.Machine()
@@ -58,7 +58,10 @@ def doctor(
 
 
 def upgrade(book: Annotated[Path, typer.Argument(help="An .xlsm workbook.")]) -> None:
-    """Refresh a workbook's macros. Its sheets and your own macros stay as they are."""
+    """Refresh unitlink's macros in a workbook.
+
+    The sheets and your own macros stay as they are, and the old file is kept.
+    """
     from templates.vba.upgrade import upgrade_workbook
 
     backup = upgrade_workbook(book)

@@ -12,7 +12,7 @@ def call(
     function: Annotated[str, typer.Argument(help="A worksheet function, such as SPT_PM.")],
     arguments: Annotated[
         list[str] | None,
-        typer.Argument(help='Each a number, text, a file or FILE!SHEET; "" leaves one out.'),
+        typer.Argument(help='Values, or their place: FILE or FILE!SHEET. "" skips an argument.'),
     ] = None,
     decimal: Decimal = None,
     dates: Dates = None,

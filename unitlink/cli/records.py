@@ -15,7 +15,7 @@ _MOST_SHOWN = 20
 def verify(
     results: Annotated[Path, typer.Argument(help="A workbook of results.")], inputs: Inputs = None
 ) -> None:
-    """Run stored results again from their record, and confirm every number."""
+    """Run stored results again, and confirm every number."""
     from unitlink.cli.console import compile_notice, progress_bar
     from xl.records import verify
 
@@ -35,7 +35,7 @@ def diff(
     after: Annotated[Path, typer.Argument(help="The later results.")],
     inputs: Inputs = None,
 ) -> None:
-    """List the inputs that changed between two results, and what each did to the margin."""
+    """List what changed between two results, and its effect."""
     from dataclasses import astuple
 
     from unitlink.cli.console import compile_notice, print_table

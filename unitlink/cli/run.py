@@ -9,7 +9,12 @@ from unitlink.cli.options import Dates, Decimal, Encoding, Overwrite
 
 
 def run(
-    files: Annotated[list[Path], typer.Argument(help="A workbook, or product CSV files.")],
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            help="A workbook, or files of products, models, tables, points or a history."
+        ),
+    ],
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", help="The results workbook. [default: beside the input]"),
@@ -47,7 +52,7 @@ def run(
     dates: Dates = None,
     encoding: Encoding = None,
 ) -> None:
-    """Run a workbook or product files, and write the results to a new workbook."""
+    """Run a workbook or CSV files into a new results workbook."""
     from engine.errors import InputError
     from unitlink.cli.console import compile_notice, print_result, progress_bar
     from xl.reading.options import reading_options

@@ -21,6 +21,7 @@ _NOTE = "What this run read. To run it again and confirm every number:  unitlink
 _VERSION, _HASH, _SEED = "Record format version", "Hash of the inputs", "Seed"
 _OPTIONS, _READING, _WARNING = "Options", "Reading options", "Warning"
 _VERSIONS, _SHEET, _ROW, _MORE = "Versions", "Sheet", "Row", "More"
+_PRINT_AREA = "_xlnm.Print_Area"
 # Longer text does not pass whole into an open workbook.
 _PIECE = 250
 
@@ -45,6 +46,9 @@ def record_sheet(record: RunRecord, stamp: Stamp) -> Sheet:
         sheet.style(table.row(row), Style.STRONG)
     sheet.widths = {0: 22, 1: 26, 2: 110}
     sheet.frozen = (CONTENT_ROW + 1, 0)
+    # The stored sheets are for `verify` to read, and would fill dozens of pages.
+    summary_rows = CONTENT_ROW + min(headings, default=len(rows))
+    sheet.local_names[_PRINT_AREA] = sheet.area(0, 0, summary_rows, table.width)
     return sheet
 
 
