@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from engine import __version__
 from engine.input_table import Input, Kind
+from engine.text import percent
 from xl.blocks.labelled import END_MARK, START_MARK
 from xl.excel.actions import buttons
 from xl.runs.book import FORMAT_VERSION, START_SHEET
@@ -70,7 +71,7 @@ def input_row(spec: Input, values: Sequence[object], years: int = 1) -> InputRow
     elif spec.default is None:
         if_empty = spec.default_text
     elif spec.kind is Kind.RATE:
-        if_empty = f"{spec.default * 100:g}%"
+        if_empty = percent(spec.default)
     else:
         if_empty = f"{spec.default:g}" if isinstance(spec.default, float) else str(spec.default)
     return InputRow(

@@ -11,6 +11,7 @@ from engine.profit.deterministic import ProfitTest
 from engine.profit.stochastic import FUND_PERCENTILES, SimulationSummary
 from engine.profit.study import DIFFERENCE_COLUMNS, Study
 from engine.scenarios.calibration import ScenarioCheck
+from engine.text import percent
 from xl.catalogue import Rows
 
 NOT_DEFINED = "n/a"
@@ -37,10 +38,6 @@ def padded(rows: Rows) -> Rows:
 
 def warning_rows(warnings: tuple[str, ...]) -> Rows:
     return [["Warning", warning] for warning in warnings]
-
-
-def percent(share: float) -> str:
-    return f"{100 * share:g}%"
 
 
 def profit_test_figures(test: ProfitTest) -> dict[str, float | str]:

@@ -22,7 +22,7 @@ from engine.scenarios.inputs import DEFAULT_PERIODS_PER_YEAR, FRACTIONS, PERCENT
 from engine.scenarios.kinds import KINDS, RSLN, find_distribution, find_kind
 from engine.scenarios.model import NEAR_EXPLOSIVE, Model
 from engine.scenarios.parameter_risk import Covariance
-from engine.scenarios.presets import preset
+from engine.scenarios.presets import model_or_preset
 from engine.scenarios.units import rescaled
 
 if TYPE_CHECKING:
@@ -172,7 +172,7 @@ def filter_returns(returns: Any, model: Model | str, start: str = SAMPLE_START) 
     import pandas as pd
 
     history = checked_history(returns, 1)
-    source = preset(model) if isinstance(model, str) else model
+    source = model_or_preset(model)
     filtered = run_filter(source, history.values, checked_choice(start, STARTS, "Start"))
     return pd.DataFrame(filtered.columns(), history.to_series().index)
 

@@ -8,13 +8,15 @@ import numpy as np
 from engine.arrays import Floats
 from engine.distribution import Distribution, describe
 from engine.guarantees import policy_value_kernel as rows
-from engine.guarantees.policy_value_basis import ValuationBasis, neutrality
+from engine.guarantees.neutrality import neutrality
+from engine.guarantees.policy_value_basis import ValuationBasis
 from engine.percentiles import row_percentiles
 from engine.profit.product import Product
 from engine.profit.stochastic import FUND_PERCENTILES, checked_trials
-from engine.profit.trials import FUND_TRIALS, Progress, periods_needed, run_blocks
+from engine.profit.trials import FUND_TRIALS, periods_needed
+from engine.scenarios.blocks import Progress, run_blocks
 from engine.scenarios.generate import flag_warnings
-from engine.scenarios.presets import preset
+from engine.scenarios.presets import model_or_preset
 from engine.scenarios.source import BLOCK, DEFAULT_SEED, ScenarioSource
 
 
@@ -68,7 +70,7 @@ def policy_values(
     progress: Progress | None = None,
 ) -> list[PolicyValue]:
     """Several products on scenarios that are drawn once. `progress` hears of finished trials."""
-    source = preset(model) if isinstance(model, str) else model
+    source = model_or_preset(model)
     bases = [ValuationBasis(product) for product in products]
     count = checked_trials(products, source, trials, seed)
     valuations = [_Valuation(basis, source, count) for basis in bases]

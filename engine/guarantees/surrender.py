@@ -8,22 +8,20 @@ from engine.arrays import Floats
 from engine.distribution import describe
 from engine.errors import Fault, InputError
 from engine.guarantees import surrender_rule as outcomes
-from engine.guarantees.policy_value_basis import (
-    ValuationBasis,
-    expected_return,
-    market_of,
-    neutrality,
-)
+from engine.guarantees.neutrality import expected_return, neutrality
+from engine.guarantees.policy_value_basis import ValuationBasis
 from engine.guarantees.policy_value_kernel import RECORDS, record_block
 from engine.guarantees.surrender_rule import fit_rule, follow_rule
 from engine.parallel import ordered_map
 from engine.profit.product import Product
 from engine.profit.stochastic import checked_trials
-from engine.profit.trials import periods_needed, run_blocks
+from engine.profit.trials import periods_needed
+from engine.scenarios.blocks import run_blocks
 from engine.scenarios.generate import flag_warnings
 from engine.scenarios.own import OwnScenarios
-from engine.scenarios.presets import preset
+from engine.scenarios.presets import model_or_preset
 from engine.scenarios.source import BLOCK, DEFAULT_SEED, MAX_TRIALS, ScenarioSource
+from engine.scenarios.strategies import market_of
 
 MAX_FITTING_TRIALS = 65_536
 MIN_OWN_SCENARIOS = 100
@@ -69,7 +67,7 @@ def surrender_option(
     The valued trials are `policy_value`'s. Of own scenarios, the first half is valued and the
     second half fitted.
     """
-    source = preset(model) if isinstance(model, str) else model
+    source = model_or_preset(model)
     basis, periods = ValuationBasis(product), periods_needed(product, source)
     count, fitting = split_trials(product, source, trials, seed)
     expected = expected_return(source)

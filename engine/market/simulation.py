@@ -17,6 +17,7 @@ from engine.market.system import Term, names_of
 from engine.percentiles import sorted_percentiles
 from engine.scenarios.generate import MAX_SEED
 from engine.scenarios.source import DEFAULT_SEED, MAX_TRIALS
+from engine.text import percent
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,7 +57,7 @@ class SystemSimulation:
     def rows(self) -> list[list[Any]]:
         """A row for each variable and year. The events are those of the whole horizon."""
         header = ["Variable", "Year", "Mean", "Standard deviation", "Lower band", "Upper band"]
-        header += ["Standard error", *(f"Percentile {100 * level:g}%" for level in PERCENTILES)]
+        header += ["Standard error", *(f"Percentile {percent(level)}" for level in PERCENTILES)]
         rows: list[list[Any]] = [[*header, *EVENTS, "Model"]]
         for at, name in enumerate(self.variables):
             source = self.outlooks[name].name if name in self.outlooks else "endogenous"

@@ -28,7 +28,7 @@ from engine.profit.kernel import EPV_PREMIUMS, NPV
 from engine.profit.product import Product
 from engine.profit.stochastic import checked_trials
 from engine.scenarios.generate import flag_warnings
-from engine.scenarios.presets import preset
+from engine.scenarios.presets import model_or_preset
 from engine.scenarios.source import DEFAULT_SEED, ScenarioSource
 
 # Each product's NPV and premiums are kept for every trial of one model: 800 MB at this limit.
@@ -55,7 +55,7 @@ def run_portfolio(
     done, from 0 to 1.
     """
     given = [models] if isinstance(models, str | ScenarioSource) else models
-    sources = [preset(model) if isinstance(model, str) else model for model in given]
+    sources = [model_or_preset(model) for model in given]
     plans = planned_runs(points, sources, trials, seed)
     work, done = len(points) * (_TRIALS_PER_SETUP + sum(count for _, count in plans)), 0
 

@@ -7,12 +7,11 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.compiling import kernel
-from engine.errors import InputError
 from engine.portfolio.points import ModelPoints
 from engine.profit.kernel import EPV_PREMIUMS, NPV, project_step
 from engine.profit.projection import reserved_schedule
 from engine.profit.schedule import Schedule, initial_expenses
-from engine.profit.trials import Batch
+from engine.profit.trials import Batch, overflow_error
 from engine.scenarios.source import BLOCK, ScenarioSource
 
 # The trials in one task: few enough to bound its memory, and the wait after Ctrl-C.
@@ -96,11 +95,7 @@ def run_tile(scenarios: Scenarios, tile: Tile) -> TileOutcome:
     for group, outcome in zip(members.values(), outcomes, strict=True):
         npvs = outcome.totals[:, NPV]
         if not (is_finite := np.isfinite(npvs).all(axis=1)).all():
-            raise InputError(
-                f"point {points.names[group[is_finite.argmin()]]} under {model.name}: in some "
-                "trials the fund grows beyond any number. Check the model's parameters, or lower "
-                "its Return limit"
-            )
+            raise overflow_error(f"point {points.names[group[is_finite.argmin()]]}", model)
         statistics[MEAN_NPV, group] = npvs.mean(axis=1)
         statistics[SQUARES, group] = npvs.var(axis=1) * tile.trials
         statistics[MEAN_MARGIN, group] = (npvs / outcome.totals[:, EPV_PREMIUMS]).mean(axis=1)

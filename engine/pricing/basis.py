@@ -12,10 +12,11 @@ from engine.profit.deterministic import profit_test
 from engine.profit.kernel import EPV_PREMIUMS, NPV
 from engine.profit.product import Product
 from engine.profit.stochastic import checked_trials
-from engine.profit.trials import Batch, periods_needed, run_trials
+from engine.profit.trials import Batch, overflow_error, periods_needed, run_trials
 from engine.scenarios.generate import flag_warnings
-from engine.scenarios.presets import preset
+from engine.scenarios.presets import model_or_preset
 from engine.scenarios.source import BLOCK, DEFAULT_SEED, ScenarioBlock, ScenarioSource
+from engine.text import percent
 
 _KEPT_RETURNS = 16_000_000  # 128 MB. Later blocks are drawn again each time.
 
@@ -57,7 +58,7 @@ class Basis:
         if percentile is not None and not 0 < percentile < 1:
             cause = f"must lie between 0 and 1, such as 5% or 0.05; found {percentile:g}"
             raise InputError(Fault(cause, "Percentile"))
-        self.model = preset(model) if isinstance(model, str) else model
+        self.model = model_or_preset(model)
         self.trials, self.seed, self.percentile = trials, seed, percentile
         self._kept: dict[int, ScenarioBlock] = {}
         self._kept_periods = 0
@@ -65,7 +66,7 @@ class Basis:
     def __str__(self) -> str:
         if self.model is None:
             return "deterministic"
-        figure = "mean" if self.percentile is None else f"{100 * self.percentile:g}% percentile"
+        figure = "mean" if self.percentile is None else f"{percent(self.percentile)} percentile"
         trials = self.trials or self.model.default_trials
         return f"{figure} of {trials:,} trials of {self.model.name}, seed {self.seed}"
 
@@ -83,8 +84,7 @@ class Basis:
         run = run_trials(Batch([product]), source, trials, self.seed, keep_funds=False)
         npvs, premiums = run.totals[0, NPV], run.totals[0, EPV_PREMIUMS]
         if not np.isfinite(npvs).all():
-            subject = f"{product.name} under {self.model.name}"
-            raise InputError(f"{subject}: a trial's fund overflows; lower the Return limit")
+            raise overflow_error(product.name, self.model)
         margins = npvs / premiums
         said = flag_warnings(self.model, run.flags, trials)
         warnings = tuple(f"{self.model.name}: {text}" for text in said)

@@ -1,6 +1,5 @@
 """Finding a product's input by name, reading its present value, and giving it another."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -9,12 +8,9 @@ from engine.input_table import Input, Kind
 from engine.mortality import PolicyYearRates
 from engine.profit.inputs import INPUT_BY_LABEL, INPUTS
 from engine.profit.product import Product
+from engine.text import name_key
 
 NUMERIC = (Kind.WHOLE, Kind.AMOUNT, Kind.RATE, Kind.NUMBER)
-
-
-def name_key(name: str) -> str:
-    return re.sub(r"[\W_]", "", name).casefold()
 
 
 _BY_KEY = {name_key(spec.label): spec for spec in INPUTS} | {

@@ -10,10 +10,11 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import InputError
-from engine.pricing.changes import name_key, numeric_input, present_values
+from engine.pricing.changes import numeric_input, present_values
 from engine.pricing.tabular import ResultTable
 from engine.profit.inputs import SINGLE
 from engine.profit.product import Product
+from engine.text import name_key
 
 ALL, REGULAR = "all", "regular"
 APPLIES_TO = (ALL, REGULAR, SINGLE)

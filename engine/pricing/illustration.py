@@ -11,6 +11,7 @@ from engine.pricing.tabular import ResultTable
 from engine.profit.deterministic import ProfitTest, profit_test
 from engine.profit.irr import internal_rate_of_return
 from engine.profit.product import Product
+from engine.text import percent
 
 GROWTH_RATES = (0.0, 0.05, 0.1)
 _COLUMNS = (
@@ -34,7 +35,7 @@ def illustrate(product: Product, growth_rates: Sequence[float] = GROWTH_RATES) -
         if exhausted.size:
             year = covered_steps // product.steps_per_year + 1
             warnings.append(
-                f"At {100 * rate:g}% growth the fund runs out in year {year}, and the policy ends."
+                f"At {percent(rate)} growth the fund runs out in year {year}, and the policy ends."
             )
     return ResultTable(_COLUMNS, rows, "one policy that stays in force", tuple(warnings))
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from engine.errors import InputError
 from engine.input_table import Input
-from engine.pricing.changes import name_key, numeric_input, present_values, shown
+from engine.pricing.changes import numeric_input, present_values, shown
 from engine.profit.inputs import INPUT_BY_LABEL, INPUTS
 from engine.profit.product import Product
+from engine.text import name_key
 
 MULTIPLY, ADD, SET, FALL = HOWS = ("multiply", "add", "set", "fall")
 MARKET, EXPENSES = "Market", "Expenses"

@@ -14,6 +14,7 @@ from engine.pricing.basis import Basis
 from engine.pricing.tabular import ResultTable
 from engine.profit.product import Product
 from engine.scenarios.source import DEFAULT_SEED, ScenarioSource
+from engine.text import percent
 
 _FEW_TRIALS = 10
 
@@ -40,7 +41,7 @@ def tail_reserves(
     losses = [np.sort(-outcome.trial_npvs) for outcome in (priced, earned)]
     rows = [[level, *_tail(losses[0], level), *_tail(losses[1], level)] for level in levels]
     thin = tuple(
-        f"Fewer than {_FEW_TRIALS} trials lie beyond the {100 * level:g}% level; run more."
+        f"Fewer than {_FEW_TRIALS} trials lie beyond the {percent(level)} level; run more."
         for level in levels
         if round((1 - level) * len(losses[0]), 6) < _FEW_TRIALS
     )

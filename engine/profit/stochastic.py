@@ -9,14 +9,14 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.distribution import Distribution, describe
-from engine.errors import InputError
 from engine.parallel import ordered_map
 from engine.percentiles import row_percentiles
 from engine.profit.kernel import EPV_PREMIUMS, EXHAUSTED, NPV
 from engine.profit.product import Product
-from engine.profit.trials import Batch, Progress, periods_needed, run_trials
+from engine.profit.trials import Batch, overflow_error, periods_needed, run_trials
+from engine.scenarios.blocks import Progress
 from engine.scenarios.generate import check_run, flag_warnings
-from engine.scenarios.presets import preset
+from engine.scenarios.presets import model_or_preset
 from engine.scenarios.source import DEFAULT_SEED, ScenarioSource
 
 if TYPE_CHECKING:
@@ -72,7 +72,7 @@ def simulate(
     seed: int = DEFAULT_SEED,
 ) -> Simulation:
     """Run the profit test on each trial's returns. `model` may be a preset's name."""
-    model = preset(model) if isinstance(model, str) else model
+    model = model_or_preset(model)
     trials = checked_trials([product], model, trials, seed)
     (simulation,) = simulate_batch(Batch([product]), model, trials, seed)
     return simulation
@@ -97,10 +97,7 @@ def simulate_batch(
         product, totals = batch.products[index], outcome.totals[index]
         funds = outcome.funds[year_ends[index] - product.years : year_ends[index]]
         if not np.isfinite(totals[NPV]).all():
-            raise InputError(
-                f"{product.name} under {model.name}: in some trials the fund grows beyond any "
-                "number. Check the model's parameters, or lower its Return limit"
-            )
+            raise overflow_error(product.name, model)
         margins = totals[NPV] / totals[EPV_PREMIUMS]
         return Simulation(
             product=product,

@@ -1,23 +1,21 @@
 """Products put through a model's trials, a block at a time, on every core."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import InputError
-from engine.parallel import ordered_map
 from engine.profit.kernel import NPV, TOTALS, project_trials
 from engine.profit.product import Product
 from engine.profit.projection import compound, reserved_schedule
 from engine.profit.schedule import STEP, initial_expenses
+from engine.scenarios.blocks import Progress, run_blocks
 from engine.scenarios.source import BLOCK, ScenarioSource
 
 FUND_TRIALS = 10_000  # Funds by year are kept for this many trials only, to bound memory.
-
-Progress = Callable[[int], None]
 
 
 def periods_needed(product: Product, model: ScenarioSource) -> int:
@@ -28,6 +26,13 @@ def periods_needed(product: Product, model: ScenarioSource) -> int:
             f"into the {product.steps_per_year} steps a year of {product.name}"
         )
     return product.years * model.periods_per_year
+
+
+def overflow_error(subject: str, model: ScenarioSource) -> InputError:
+    return InputError(
+        f"{subject} under {model.name}: in some trials the fund grows beyond any number. "
+        "Check the model's parameters, or lower its Return limit"
+    )
 
 
 class Batch:
@@ -90,30 +95,3 @@ def run_trials(
     report = (lambda lanes: progress(lanes * len(batch.products))) if progress else None
     outcome.flags.update(run_blocks(model, trials, periods, seed, project, report))
     return outcome
-
-
-def run_blocks(
-    model: ScenarioSource,
-    trials: int,
-    periods: int,
-    seed: int,
-    work: Callable[[Floats, int], None],
-    progress: Progress | None = None,
-) -> Counter[str]:
-    """Give `work` each block's growth and first trial, on any thread, and count flagged trials.
-
-    `progress` hears how many trials each finished block adds.
-    """
-
-    def run_block(first: int) -> tuple[int, dict[str, int]]:
-        block = model.block(first // BLOCK, periods, seed)
-        work(block.growth, first)
-        lanes = min(BLOCK, trials - first)
-        return lanes, {flag: int(hit[:lanes].sum()) for flag, hit in block.flags.items()}
-
-    flagged: Counter[str] = Counter()
-    for lanes, flags in ordered_map(run_block, range(0, trials, BLOCK)):
-        flagged.update({flag: count for flag, count in flags.items() if count})
-        if progress:
-            progress(lanes)
-    return flagged

@@ -11,13 +11,14 @@ import numpy as np
 from engine.arrays import Floats
 from engine.distribution import Distribution, describe
 from engine.errors import Fault, InputError
-from engine.parallel import ordered_map
 from engine.percentiles import sorted_percentiles
+from engine.scenarios.blocks import run_blocks
 from engine.scenarios.checks import checked_whole_number
 from engine.scenarios.generate import MAX_SCENARIO_VALUES, check_run, flag_warnings
 from engine.scenarios.own import OwnScenarios
-from engine.scenarios.presets import preset
+from engine.scenarios.presets import model_or_preset
 from engine.scenarios.source import BLOCK, DEFAULT_SEED, ScenarioSource
+from engine.scenarios.strategies import market_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -100,7 +101,7 @@ def check_scenarios(
     years: int | None = None,
 ) -> ScenarioCheck:
     """Returns are annualised over `years`: 20 by default, or as many as own scenarios have."""
-    source = preset(model) if isinstance(model, str) else model
+    source = model_or_preset(model)
     checked = [checked_point(*point) for point in points]
     available = years_available(source)
     if years is None:
@@ -133,7 +134,7 @@ def check_scenarios(
 
 def years_available(source: ScenarioSource) -> int:
     """Only own scenarios, also under a fund's strategy, come to an end."""
-    market = getattr(source, "market", source)
+    market = market_of(source)
     if isinstance(market, OwnScenarios):
         return max(market.returns.shape[1] // market.periods_per_year, 1)
     return MAX_YEARS
@@ -144,16 +145,11 @@ def _wealth_by_year(
 ) -> tuple[Floats, Counter[str]]:
     wealth = np.empty((years, trials))
 
-    def fill(first: int) -> dict[str, int]:
-        block = source.block(first // BLOCK, years * source.periods_per_year, seed)
+    def fill(growth: Floats, first: int) -> None:
         lanes = min(BLOCK, trials - first)
         with np.errstate(over="ignore", divide="ignore"):
-            yearly = np.log(block.growth.reshape(years, -1, BLOCK).prod(axis=1))
+            yearly = np.log(growth.reshape(years, -1, BLOCK).prod(axis=1))
         total = np.clip(yearly, -_MAX_LOG_WEALTH, _MAX_LOG_WEALTH).cumsum(axis=0)
         wealth[:, first : first + lanes] = np.exp(np.minimum(total[:, :lanes], _MAX_LOG_WEALTH))
-        return {flag: int(hit[:lanes].sum()) for flag, hit in block.flags.items()}
 
-    flags: Counter[str] = Counter()
-    for found in ordered_map(fill, range(0, trials, BLOCK)):
-        flags.update(found)
-    return wealth, flags
+    return wealth, run_blocks(source, trials, years * source.periods_per_year, seed, fill)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
 from engine.errors import Fault, Faults, InputError
-from engine.parallel import ordered_map
+from engine.scenarios.blocks import run_blocks
 from engine.scenarios.checks import MAX_RETURN_LIMIT
 from engine.scenarios.inputs import PERCENT
 from engine.scenarios.model import Model
@@ -68,13 +68,11 @@ def scenarios(
         )
     returns = np.empty((count, steps))
 
-    def fill(first: int) -> None:
+    def fill(growth: Floats, first: int) -> None:
         rows = returns[first : first + BLOCK]
-        growth = source.block(first // BLOCK, steps, seed).growth
         np.subtract(growth[:, : len(rows)].T, 1.0, out=rows)
 
-    for _ in ordered_map(fill, range(0, count, BLOCK)):
-        pass
+    run_blocks(source, count, steps, seed, fill)
     return returns
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from engine.errors import Fault, InputError, suggestion
 from engine.scenarios import regimes, volatility
+from engine.text import name_key
 
 
 @dataclass(frozen=True)
@@ -92,11 +93,6 @@ _ALIASES = {
 PARAMETER_ALIASES = (*_ALIASES, "eta11", "eta21")
 _KIND_ALIASES = {"sgarch": "GARCH", "csgarch": "CGARCH", "gjr": "GJR-GARCH", "rsln2": RSLN}
 _DISTRIBUTIONS = {"normal": "normal", "norm": "normal", "t": "t", "std": "t", "studentt": "t"}
-
-
-def name_key(name: str) -> str:
-    """The form in which the names of kinds and presets are compared."""
-    return "".join(filter(str.isalnum, str(name).casefold()))
 
 
 def find_kind(name: str) -> Kind:

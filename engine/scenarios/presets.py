@@ -3,10 +3,15 @@
 Each continues from December 2019. docs/scenarios.md says where they differ from the paper's.
 """
 
+from typing import TypeVar
+
 from engine.errors import InputError, suggestion
-from engine.scenarios.kinds import name_key
 from engine.scenarios.model import Model
 from engine.scenarios.parameter_risk import Covariance
+from engine.scenarios.source import ScenarioSource
+from engine.text import name_key
+
+Source = TypeVar("Source", bound=ScenarioSource | None)
 
 
 def _of_mu(standard_error: float) -> Covariance:
@@ -143,3 +148,7 @@ def preset(name: str) -> Model:
         hint = suggestion(name, PRESETS) or f" The presets are {', '.join(PRESETS)}."
         raise InputError(f"there is no preset '{name}'.{hint}")
     return _BY_KEY[name_key(name)]
+
+
+def model_or_preset(model: Source | str) -> Source | Model:
+    return preset(model) if isinstance(model, str) else model

@@ -170,3 +170,7 @@ class Fund(ScenarioSource):
 
 
 STRATEGY_INPUTS = inputs_of(Fund)
+
+
+def market_of(model: ScenarioSource) -> ScenarioSource:
+    return market_of(model.market) if isinstance(model, Fund) else model

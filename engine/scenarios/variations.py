@@ -7,7 +7,7 @@ from engine.scenarios.bootstrap import Bootstrap
 from engine.scenarios.checks import checked_parameter_risk
 from engine.scenarios.model import Model
 from engine.scenarios.parameter_risk import NO
-from engine.scenarios.presets import preset
+from engine.scenarios.presets import model_or_preset
 from engine.scenarios.source import ScenarioSource
 from engine.scenarios.strategies import Fund
 
@@ -18,7 +18,7 @@ def varied(
     parameter_risk: str | None = None,
 ) -> ScenarioSource:
     """`model` with these two rows set; None leaves one as it is. A fund's market takes them."""
-    source = preset(model) if isinstance(model, str) else model
+    source = model_or_preset(model)
     risk = None if parameter_risk is None else checked_parameter_risk(parameter_risk)
     if isinstance(source, Fund):
         return replace(source, market=varied(source.market, expected_return, risk))

@@ -10,7 +10,8 @@ from engine.fitting.likelihood import SAMPLE_START, STARTS, run_filter
 from engine.scenarios.bootstrap import BOOTSTRAP
 from engine.scenarios.checks import checked_periods_per_year
 from engine.scenarios.inputs import RETURN_UNITS
-from engine.scenarios.kinds import find_kind, name_key
+from engine.scenarios.kinds import find_kind
+from engine.text import name_key
 from xl.blocks.fitted import statistic_rows
 from xl.blocks.history import read_bound, read_price_returns, read_returns
 from xl.blocks.model import model_block, read_equation_model

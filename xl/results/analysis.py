@@ -9,6 +9,7 @@ from engine.pricing.shocks import Shock
 from engine.pricing.solve import Solution
 from engine.pricing.tabular import ResultTable
 from engine.profit.product import Product
+from engine.text import percent
 from xl.catalogue import Rows
 from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
 from xl.sheets import theme
@@ -117,7 +118,7 @@ def illustration_sheet(product: Product, result: ResultTable, stamp: Stamp) -> S
     for first in range(0, len(result.rows), product.years):
         part = table.body.rows(first, first + product.years)
         sheet.style(part.row(0), Style.GROUP_START)
-        name = f"{100 * result.rows[first][0]:g}% growth"
+        name = f"{percent(result.rows[first][0])} growth"
         series.append(Series(name, part.column(1), part.column(6)))
     series.append(Series("Premiums paid", part.column(1), part.column(3), theme.GREY, dashed=True))
     at, axes = (

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from engine.scenarios.calibration import DEFAULT_YEARS, FAN_PERCENTILES, ScenarioCheck
+from engine.text import percent
 from xl.blocks.fitted import statistic_rows
 from xl.blocks.model import model_block
 from xl.catalogue import Rows
@@ -16,7 +17,7 @@ from xl.sheets.chart import Axis, table_series
 from xl.sheets.layout import add_labelled, add_paragraphs, add_table
 from xl.sheets.sheet import Sheet
 from xl.sheets.theme import Style
-from xl.tables import percent, starred
+from xl.tables import starred
 
 _CHARTED = 3  # The best models; the bootstrap's fan stands beside theirs.
 # The charts read a range of fixed size, so that they suit any history.

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from engine.guarantees.indexed_contract import DESIGNS
 from engine.guarantees.participation_study import ParticipationBasis, ParticipationCase
+from engine.text import percent
 from xl.catalogue import Rows
 from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
 from xl.sheets import theme
@@ -11,7 +12,6 @@ from xl.sheets.area import Area
 from xl.sheets.layout import add_labelled, add_paragraphs, add_table
 from xl.sheets.sheet import Sheet
 from xl.sheets.theme import Style
-from xl.tables import percent
 
 _CASE_HEADERS = ("Fund", "Sex", "Risk-free rate")
 _KEY_COLUMNS = len(_CASE_HEADERS) + 1

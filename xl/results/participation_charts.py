@@ -8,6 +8,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.guarantees.indexed_contract import DESIGNS
 from engine.guarantees.participation_study import ParticipationBasis, ParticipationCase
+from engine.text import percent
 from xl.catalogue import Rows
 from xl.results.chart_grid import ChartGrid, feed_sheet
 from xl.results.participation import guarantee_headers
@@ -17,7 +18,6 @@ from xl.sheets.chart import Axis, Kind, table_series
 from xl.sheets.layout import add_table
 from xl.sheets.sheet import Sheet
 from xl.sheets.theme import Style
-from xl.tables import percent
 
 _MOST_SERIES = 255  # Excel's limit.
 _SEXES = {"M": "male", "F": "female"}

@@ -6,6 +6,7 @@ from itertools import pairwise
 from engine.guarantees.policy_value import PolicyValue
 from engine.profit.stochastic import FUND_PERCENTILES
 from engine.profit.trials import FUND_TRIALS
+from engine.text import percent
 from xl.catalogue import Rows
 from xl.results.chart_grid import ChartGrid, fan_series, feed_sheet
 from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
@@ -13,7 +14,6 @@ from xl.sheets import theme
 from xl.sheets.chart import Axis, Series
 from xl.sheets.layout import add_table
 from xl.sheets.sheet import Sheet
-from xl.tables import percent
 
 Values = Sequence[Sequence[PolicyValue]]
 

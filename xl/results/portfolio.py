@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from engine.portfolio.results import SUMMARY_COLUMNS, Portfolio
+from engine.text import percent
 from xl import tables
 from xl.catalogue import Rows
 from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
@@ -175,7 +176,7 @@ def _distribution_sheet(result: Portfolio, stamp: Stamp, money: str) -> Sheet:
     margins = [run.total.margin.percentiles for run in result.simulations if run.total.margin]
     names = [tables.starred(run.model_name, run.warnings) for run in result.simulations]
     curve: Rows = [["PM percentile", *names]]
-    curve += [[tables.percent(level), *(own[level] for own in margins)] for level in margins[0]]
+    curve += [[percent(level), *(own[level] for own in margins)] for level in margins[0]]
     feed = add_table(sheet, table.bottom + 1, 0, curve, [None, theme.PERCENT])
     for column, run in enumerate(result.simulations, start=1):
         if run.warnings:

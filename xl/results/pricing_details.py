@@ -6,20 +6,14 @@ from engine.profit.cashflows import cashflow_columns
 from engine.profit.stochastic import FUND_PERCENTILES, SimulationSummary
 from engine.profit.study import Study
 from engine.profit.trials import FUND_TRIALS
+from engine.text import percent
 from xl.catalogue import Rows
 from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
 from xl.sheets import theme
 from xl.sheets.layout import add_table
 from xl.sheets.sheet import Sheet
 from xl.sheets.theme import Style
-from xl.tables import (
-    NOT_DEFINED,
-    model_headers,
-    percent,
-    profit_test_figures,
-    simulation_figures,
-    table,
-)
+from xl.tables import NOT_DEFINED, model_headers, profit_test_figures, simulation_figures, table
 
 FUND_TABLE = "FundPercentileTable"
 

@@ -17,6 +17,7 @@ from engine.pricing.tail import guarantee_costs, tail_reserves
 from engine.profit.product import Product
 from engine.profit.stochastic import checked_trials
 from engine.scenarios.source import ScenarioSource
+from engine.text import percent
 from xl.blocks.analysis import (
     ANALYSIS_SHEET,
     DETERMINISTIC,
@@ -80,7 +81,7 @@ class AnalysisJob:
         costs = guarantee_costs(product, *on_trials)
         benefits = illustrate(product, self.growth_rates)
         checklist = check_rules(product, self.rules)
-        aim = f"{self.solve_for} for a margin of {100 * self.target:g}%"
+        aim = f"{self.solve_for} for a margin of {percent(self.target)}"
         aim += f" ({Basis(*basis, self.percentile)})"
         sheets = [
             results.solution_sheet(product, aim, solution, grid, stamp),
