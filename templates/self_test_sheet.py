@@ -6,6 +6,7 @@ from xl.blocks.product import read_product
 from xl.excel.formulas import LAST_ERROR
 from xl.excel.self_test import NPV, PRODUCT
 from xl.reading.cells import Cells
+from xl.results.profit_figures import profit_test_figures
 from xl.runs.book import NOT_PRICED
 from xl.sheets import theme
 from xl.sheets.layout import add_labelled, add_table, titled_sheet
@@ -32,9 +33,7 @@ def self_test_sheet() -> Sheet:
     sheet.put(_PRODUCT_ROW - 1, 0, [["A made-up product", None]], Style.HEADING)
     block = add_labelled(sheet, _PRODUCT_ROW, 0, rows)
     product = block.address
-    figures = tables.block(
-        tables.profit_test_figures(profit_test(read_product(Cells.of(rows, ""))))
-    )
+    figures = tables.block(profit_test_figures(profit_test(read_product(Cells.of(rows, "")))))
     sheet.put(block.bottom + 1, 0, [["Its profit test, spilled", None]], Style.HEADING)
     spill = sheet.spill(block.bottom + 2, 0, f"=SPT_PROFIT_TEST({product})", figures)
     sheet.style(spill, Style.BODY)

@@ -1,22 +1,13 @@
-"""The profit test's results as rows, for worksheet functions and result sheets alike."""
+"""Rows of cells from columns and from labelled figures."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
-from engine.distribution import Distribution
-from engine.profit.deterministic import ProfitTest
-from engine.profit.stochastic import FUND_PERCENTILES, SimulationSummary
-from engine.profit.study import DIFFERENCE_COLUMNS, Study
-from engine.scenarios.calibration import ScenarioCheck
-from engine.text import percent
 from xl.catalogue import Rows
-
-NOT_DEFINED = "n/a"
-_ANSWERS = {True: "yes", False: "no", None: NOT_DEFINED}
-_CHECKED_PERCENTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
+from xl.sheets.sheet import NOT_AVAILABLE
 
 
 def table(columns: Mapping[str, NDArray[Any]]) -> Rows:
@@ -25,9 +16,20 @@ def table(columns: Mapping[str, NDArray[Any]]) -> Rows:
     return [list(columns), *map(list, values)]
 
 
+def or_not_available(figure: Any) -> Any:
+    """The engine gives None or NaN for a figure that does not exist."""
+    is_missing = figure is None or (isinstance(figure, float) and math.isnan(figure))
+    return NOT_AVAILABLE if is_missing else figure
+
+
+def nan_as_not_available(rows: Rows) -> Rows:
+    """For a table in which None is an empty cell."""
+    return [[None if cell is None else or_not_available(cell) for cell in row] for row in rows]
+
+
 def block(values: Mapping[str, Any]) -> Rows:
     """A label and its value on each row."""
-    return [[label, NOT_DEFINED if value is None else value] for label, value in values.items()]
+    return [[label, or_not_available(value)] for label, value in values.items()]
 
 
 def padded(rows: Rows) -> Rows:
@@ -38,116 +40,3 @@ def padded(rows: Rows) -> Rows:
 
 def warning_rows(warnings: tuple[str, ...]) -> Rows:
     return [["Warning", warning] for warning in warnings]
-
-
-def profit_test_figures(test: ProfitTest) -> dict[str, float | str]:
-    payback_year = test.payback_year
-    return {
-        "NPV": test.npv,
-        "EPV premiums": test.epv_premiums,
-        "Profit margin": test.margin,
-        "IRR": test.irr,
-        "Payback year": "never" if payback_year is None else payback_year,
-        "New business strain": test.new_business_strain,
-        "Exhausted at step": test.exhausted_at_step or "never",
-        **{f"NPV of {source.lower()}": value for source, value in test.npv_by_source.items()},
-    }
-
-
-def simulation_figures(run: SimulationSummary) -> dict[str, float | None]:
-    return {
-        "Mean PM": run.margin.mean,
-        "PM standard error": run.margin.standard_error,
-        "Mean NPV": run.npv.mean,
-        "NPV standard deviation": run.npv.standard_deviation,
-        "Probability of loss": run.probability_of_loss,
-        "PM standard deviation": run.margin.standard_deviation,
-        **shape_figures("PM", run.margin),
-        "NPV standard error": run.npv.standard_error,
-        **shape_figures("NPV", run.npv),
-        "Probability fund runs out": run.probability_fund_runs_out,
-        "Trials": run.trials,
-        "Seed": run.seed,
-    }
-
-
-def shape_figures(name: str, of: Distribution) -> dict[str, float | None]:
-    return {
-        f"{name} skewness": of.skewness,
-        f"{name} excess kurtosis": of.excess_kurtosis,
-        **{f"{name} percentile {percent(level)}": v for level, v in of.percentiles.items()},
-        **{f"{name} CTE {percent(level)}": value for level, value in of.cte.items()},
-    }
-
-
-def fund_percentile_table(run: SimulationSummary) -> Rows:
-    columns = zip(FUND_PERCENTILES, run.fund_percentiles.T, strict=True)
-    years = np.arange(1, run.product.years + 1)
-    return table({"Year": years, **{f"Fund {percent(level)}": fund for level, fund in columns}})
-
-
-def starred(name: str, warnings: Sequence[str]) -> str:
-    """A model's name as result sheets show it: with a star if it has warnings."""
-    return f"{name} *" if warnings else name
-
-
-def model_headers(study: Study) -> list[str]:
-    return [starred(model.name, study.model_warnings(at)) for at, model in enumerate(study.models)]
-
-
-def ratio(margin: float, deterministic: float) -> float | str:
-    return margin / deterministic if deterministic else NOT_DEFINED
-
-
-def margin_table(study: Study) -> Rows:
-    growth = [test.average_growth for test in study.deterministic]
-    figures = np.column_stack([study.deterministic_margins, growth, study.mean_margins])
-    averages = figures.mean(axis=0).tolist()
-    names = [product.name for product in study.products]
-    return [
-        ["Product", "Deterministic PM", "Fund growth", *model_headers(study)],
-        *([name, *row] for name, row in zip(names, figures.tolist(), strict=True)),
-        ["Average", *averages],
-        ["Ratio to deterministic", None, None, *(ratio(a, averages[0]) for a in averages[2:])],
-    ]
-
-
-def margin_table_with_warnings(study: Study) -> Rows:
-    """For a formula: the headers never change, so that lookups hold, and warnings are in words."""
-    rows = margin_table(study)
-    rows[0][3:] = [model.name for model in study.models]
-    if not study.warnings:
-        return rows
-    of_models = [
-        f"{model.name}: {' '.join(warnings)}"
-        for index, model in enumerate(study.models)
-        if (warnings := study.model_warnings(index))
-    ]
-    by_row = [["Warnings"], *(test.warnings for test in study.deterministic), of_models, []]
-    return [[*row, " ".join(texts) or None] for row, texts in zip(rows, by_row, strict=True)]
-
-
-def difference_table(study: Study, names: Sequence[str] = ()) -> Rows:
-    rows = (
-        [*start, NOT_DEFINED if error is None else error, _ANSWERS[is_beyond_noise]]
-        for *start, error, is_beyond_noise in study.difference_rows(names)
-    )
-    return [list(DIFFERENCE_COLUMNS), *rows]
-
-
-def check_table(check: ScenarioCheck) -> Rows:
-    returns, years = check.annualised_return, check.years
-    rows: Rows = [
-        ["Mean annualised return", years, None, returns.mean],
-        ["Standard deviation of annualised return", years, None, returns.standard_deviation],
-        *(["Annualised return", years, q, returns.percentiles[q]] for q in _CHECKED_PERCENTILES),
-        *(
-            ["Wealth factor", point.years, point.quantile, wealth, point.wealth, _ANSWERS[is_met]]
-            for point, wealth, is_met in check.points
-        ),
-        ["Points met", None, None, check.points_met],
-        ["Trials", None, None, check.trials],
-    ]
-    for row in rows:
-        row[3] = NOT_DEFINED if row[3] is None else row[3]
-    return padded([["Measure", "Years", "Quantile", "Value", "Calibration point", "Met"], *rows])

@@ -6,7 +6,9 @@ from engine.profit.inputs import MAX_TERM
 from templates.input_sheets import LABEL_COLUMN
 from xl import tables
 from xl.excel.formulas import LAST_ERROR
-from xl.excel.product_buttons import amount_format_of, line_format
+from xl.results.figure_formats import figure_format
+from xl.results.product_figures import amount_format_of
+from xl.results.profit_figures import profit_test_figures
 from xl.sheets import theme
 from xl.sheets.area import Area
 from xl.sheets.chart import Axis, Chart, Series
@@ -37,11 +39,11 @@ def add_live_profit_test(sheet: Sheet, top: int, test: ProfitTest) -> None:
     amount = amount_format_of(test)
     sheet.page_breaks.append(top)
     _heading(sheet, top, "Profit test, at the fund growth above")
-    rows = tables.block(tables.profit_test_figures(test)) + tables.warning_rows(test.warnings)
+    rows = tables.block(profit_test_figures(test)) + tables.warning_rows(test.warnings)
     figures = sheet.spill(top + 1, LABEL_COLUMN, "=SPT_PROFIT_TEST(Product)", rows)
     sheet.style(figures, Style.BODY)
     for index, (label, _) in enumerate(rows):
-        sheet.style(figures.cell(index, 1), Style.RIGHT, number_format=line_format(label, amount))
+        sheet.style(figures.cell(index, 1), Style.RIGHT, number_format=figure_format(label, amount))
 
     top = figures.bottom + _WARNING_ROWS
     _heading(sheet, top, "By policy year. If you lengthen the term, widen the print area")
@@ -91,5 +93,5 @@ def _style_line(sheet: Sheet, line: Area, label: str, caption: str | None, amoun
         styles.append(Style.GROUP_START)
         sheet.put(line.top, 0, [[caption]])
     sheet.style(sheet.area(line.top, 0, 1, line.right), *styles)
-    sheet.style(line.columns(1), Style.RIGHT, number_format=line_format(label, amount))
+    sheet.style(line.columns(1), Style.RIGHT, number_format=figure_format(label, amount))
     sheet.carried_on.append(line.column(-1))

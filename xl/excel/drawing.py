@@ -11,7 +11,7 @@ from xl.sheets import theme
 from xl.sheets.area import Area
 from xl.sheets.chart import Axis, Chart, Kind
 from xl.sheets.sheet import Entry, Formula, Sheet
-from xl.sheets.sizing import Place, cell_formats, column_widths, row_heights
+from xl.sheets.sizing import ROW_POINTS, Place, cell_formats, column_widths, row_heights
 
 _POINTS_PER_PIXEL = 0.75
 _CHART_PREFIX = "unitlink chart "
@@ -93,7 +93,7 @@ def set_sizes(page: Any, sheet: Sheet) -> None:
     widths = column_widths(sheet, entries, formats)
     for area, width in rectangles(sheet.name, {(0, at): width for at, width in widths.items()}):
         cells_of(page, area).column_width = width
-    cells_of(page, extent(sheet)).row_height = 15
+    cells_of(page, extent(sheet)).row_height = ROW_POINTS
     heights = row_heights(sheet, entries, formats, widths)
     for area, height in rectangles(sheet.name, {(at, 0): tall for at, tall in heights.items()}):
         cells_of(page, area).row_height = height

@@ -11,6 +11,7 @@ from itertools import groupby
 from typing import Any
 
 from xl.blocks.labelled import END_MARK, START_MARK
+from xl.catalogue import Rows
 from xl.excel.live_book import LiveBook
 from xl.reading.values import ErrorCell
 from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
@@ -28,8 +29,6 @@ _MOST_COPIED_CELLS = 100_000
 _SPARE_COLUMNS = 120
 # These read only sheets that they are told of, so that a new sheet changes nothing.
 _READING_BY_NAME = ("figures", "reconcile", "self-test")
-
-Rows = list[list[Any]]
 
 
 def watch_sheet(book: LiveBook, action: str, stamp: Stamp, results: Sequence[Sheet]) -> Sheet:

@@ -1,8 +1,15 @@
-"""Arguments that several worksheet functions take, with their help."""
+"""Arguments that several worksheet functions take: their help, and how they are read."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated
 
+from engine.errors import InputError, located
+from engine.mortality import Mortality
+from engine.profit.product import Product
 from engine.scenarios.source import DEFAULT_SEED, DEFAULT_TRIALS
+from xl.blocks.mortality import read_mortality
+from xl.blocks.product import read_product
 from xl.reading.cells import Cells
 
 ProductArgument = Annotated[
@@ -43,3 +50,24 @@ def single(cells: Cells) -> Cells:
     if not filled.is_single:
         raise filled.error(0, 0, f"expected one value, found {filled.height} by {filled.width}")
     return filled
+
+
+def product_of(product: Cells, mortality: Cells | None) -> Product:
+    return read_product(product, mortality_of(mortality))
+
+
+@contextmanager
+def naming_run_arguments(trials: Cells | None, seed: Cells | None) -> Iterator[None]:
+    """Place the engine's faults about the trials or the seed at the argument that gave them."""
+    try:
+        yield
+    except InputError as error:
+        given = {"Trials": trials, "Seed": seed}.get(error.faults[0].label)
+        if given is None:
+            raise
+        with located(given.where()):
+            raise InputError(error.faults[0]) from None
+
+
+def mortality_of(cells: Cells | None) -> Mortality | None:
+    return None if cells is None else read_mortality(cells)

@@ -17,6 +17,7 @@ from xl.blocks.history import read_bound, read_price_returns, read_returns
 from xl.blocks.model import model_block, read_equation_model
 from xl.catalogue import Rows, worksheet_function
 from xl.functions.arguments import single
+from xl.functions.warned import with_warnings_column
 from xl.reading.cells import Cells, label_key
 from xl.tables import table, warning_rows
 
@@ -59,11 +60,7 @@ def spt_returns(
         None if last is None else read_bound(single(last), is_first=False),
     )
     pairs = zip(found.dates, found.values.tolist(), strict=True)
-    rows: Rows = [["Date", "Return"], *map(list, pairs)]
-    if found.warnings:
-        notes = ["Warnings", " ".join(found.warnings), *[None] * (len(rows) - 2)]
-        rows = [[*row, note] for row, note in zip(rows, notes, strict=True)]
-    return rows
+    return with_warnings_column([["Date", "Return"], *map(list, pairs)], found.warnings)
 
 
 @worksheet_function

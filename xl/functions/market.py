@@ -1,6 +1,5 @@
 """A market as a system of simultaneous equations: estimation, tests and scenarios."""
 
-import math
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -13,8 +12,9 @@ from xl.blocks.market import read_model
 from xl.blocks.market_scenarios import read_answer, read_names, read_orders, read_scenario
 from xl.catalogue import Rows, worksheet_function
 from xl.functions.arguments import SeedArgument, optional_whole_number, seed_of, single
+from xl.functions.warned import with_a_warning_a_row
 from xl.reading.cells import Cells, label_key
-from xl.tables import NOT_DEFINED
+from xl.tables import nan_as_not_available
 
 Equations = Annotated[
     Cells, "One equation a cell, such as CS = EX + V(-1) or identity TR = P + PROF."
@@ -125,12 +125,4 @@ def spt_system_simulate(
 
 
 def _with_warnings(rows: Rows, warnings: Sequence[str]) -> Rows:
-    """Warnings stand in a last column, so that no row or column of figures moves."""
-    rows = [[NOT_DEFINED if type(v) is float and math.isnan(v) else v for v in row] for row in rows]
-    if not warnings:
-        return rows
-    if len(rows) == 1:
-        rows.append([None] * len(rows[0]))
-    last = len(rows) - 2
-    texts = ["Warnings", *warnings[:last], " ".join(warnings[last:]) or None, *[None] * last]
-    return [[*row, text] for row, text in zip(rows, texts, strict=False)]
+    return with_a_warning_a_row(nan_as_not_available(rows), warnings)

@@ -5,7 +5,6 @@ from typing import Annotated
 from engine.errors import located
 from engine.profit.study import study
 from xl.blocks.model import read_models
-from xl.blocks.mortality import read_mortality
 from xl.blocks.product import read_products
 from xl.blocks.settings import PRICING_INPUTS
 from xl.catalogue import Rows, worksheet_function
@@ -13,13 +12,15 @@ from xl.functions.arguments import (
     MortalityArgument,
     SeedArgument,
     TrialsArgument,
+    mortality_of,
+    naming_run_arguments,
     optional_whole_number,
     seed_of,
     single,
 )
-from xl.functions.profit import naming_run_arguments
 from xl.reading.cells import Cells
-from xl.tables import difference_table, padded, warning_rows
+from xl.results.profit_figures import difference_table
+from xl.tables import padded, warning_rows
 
 _SETTINGS = {spec.field: spec for spec in PRICING_INPUTS}
 
@@ -52,7 +53,7 @@ def spt_model_differences(
     if parameter_risk is not None:
         with located(single(parameter_risk).where()):
             risk = _SETTINGS["common_parameter_risk"].checked(single(parameter_risk).text())
-    tested = read_products(products, None if mortality is None else read_mortality(mortality))
+    tested = read_products(products, mortality_of(mortality))
     count = optional_whole_number(trials)
     with naming_run_arguments(trials, seed):
         result = study(

@@ -12,10 +12,11 @@ from xl.functions.arguments import (
     ProductArgument,
     SeedArgument,
     TrialsArgument,
+    naming_run_arguments,
     optional_whole_number,
+    product_of,
     seed_of,
 )
-from xl.functions.profit import naming_run_arguments, product_of
 from xl.functions.warned import trials_block
 from xl.reading.cells import Cells
 from xl.results.policy_value_figures import basis_figures, option_figures, value_figures

@@ -8,11 +8,11 @@ from xl.catalogue import Rows, worksheet_function
 from xl.functions.arguments import (
     SeedArgument,
     TrialsArgument,
+    naming_run_arguments,
     optional_whole_number,
     seed_of,
     single,
 )
-from xl.functions.profit import naming_run_arguments
 from xl.functions.warned import with_warnings_column
 from xl.reading.cells import Cells, label_key
 
@@ -38,9 +38,9 @@ def spt_portfolio(
     from engine.portfolio.run import run_portfolio
     from xl.blocks.model_points import read_model_points
     from xl.blocks.point_mapping import read_mapping
-    from xl.results.portfolio import point_table, summary_table, trial_table
+    from xl.results.portfolio_tables import point_table, summary_table, total_by_trial
 
-    layouts = {"product": summary_table, "point": point_table, "trial": trial_table}
+    layouts = {"product": summary_table, "point": point_table, "trial": total_by_trial}
     layout = "product" if by is None else label_key(single(by).text())
     if by is not None and layout not in layouts:
         raise by.error(0, 0, f"expected product, point or trial, found '{single(by).text()}'")

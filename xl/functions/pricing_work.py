@@ -1,6 +1,5 @@
 """Solving, stressing, reserving and illustrating a product."""
 
-import math
 from typing import Annotated
 
 from engine.distribution import CTE_LEVELS
@@ -26,11 +25,12 @@ from xl.functions.arguments import (
     ProductArgument,
     SeedArgument,
     TrialsArgument,
+    naming_run_arguments,
     optional_whole_number,
+    product_of,
     seed_of,
     single,
 )
-from xl.functions.profit import naming_run_arguments, product_of
 from xl.functions.warned import with_warnings_column
 from xl.reading.cells import Cells
 
@@ -227,9 +227,5 @@ def _solve(
 
 
 def _rows(result: ResultTable) -> Rows:
-    rows = [[tables.NOT_DEFINED if _is_nan(cell) else cell for cell in row] for row in result.rows]
+    rows = tables.nan_as_not_available(result.rows)
     return with_warnings_column([list(result.columns), *rows], result.warnings)
-
-
-def _is_nan(cell: object) -> bool:
-    return isinstance(cell, float) and math.isnan(cell)

@@ -1,23 +1,18 @@
 """The deterministic and stochastic profit tests."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Annotated
 
-import numpy as np
-
-from engine.errors import InputError, located
-from engine.mortality import Mortality, PolicyYearRates
+from engine.errors import located
+from engine.mortality import PolicyYearRates
 from engine.profit.cashflows import cashflow_columns
 from engine.profit.inputs import INPUT_BY_LABEL
-from engine.profit.product import Product
 from engine.profit.stochastic import Simulation, simulate
 from engine.profit.study import study
 from xl import tables
 from xl.blocks.growth import profit_test_on
 from xl.blocks.model import read_model, read_models
 from xl.blocks.mortality import read_mortality
-from xl.blocks.product import read_product, read_products
+from xl.blocks.product import read_products
 from xl.catalogue import Rows, worksheet_function
 from xl.functions.arguments import (
     GrowthArgument,
@@ -26,13 +21,23 @@ from xl.functions.arguments import (
     ProductArgument,
     SeedArgument,
     TrialsArgument,
+    mortality_of,
+    naming_run_arguments,
     optional_whole_number,
+    product_of,
     seed_of,
     single,
 )
 from xl.functions.warned import trials_block, with_warnings_column
 from xl.reading.cells import Cells, label_key
 from xl.reading.sex import read_sex
+from xl.results.profit_figures import (
+    fund_percentile_table,
+    margin_table_with_warnings,
+    profit_test_figures,
+    simulation_figures,
+    trial_table,
+)
 from xl.sheets.sheet import MAX_ROWS
 
 
@@ -61,7 +66,7 @@ def spt_profit_test(
     A block. Where there is no single IRR, its cell gives the reason. Warnings come last.
     """
     test = profit_test_on(product_of(product, mortality), growth)
-    return tables.block(tables.profit_test_figures(test)) + tables.warning_rows(test.warnings)
+    return tables.block(profit_test_figures(test)) + tables.warning_rows(test.warnings)
 
 
 @worksheet_function
@@ -95,7 +100,7 @@ def spt_simulate(
     A block: means, standard errors, shape, percentiles and CTEs. Warnings come last.
     """
     run = _simulate(product, model, trials, seed, mortality)
-    return trials_block(tables.simulation_figures(run), run.product, run.warnings)
+    return trials_block(simulation_figures(run), run.product, run.warnings)
 
 
 @worksheet_function
@@ -114,9 +119,7 @@ def spt_trials(
     if trials is not None and single(trials).whole_number() >= MAX_ROWS:
         raise trials.error(0, 0, f"a worksheet has room for {MAX_ROWS - 1:,} trials at most")
     run = _simulate(product, model, trials, seed, mortality)
-    numbers = np.arange(1, run.trials + 1)
-    table = tables.table({"Trial": numbers, "NPV": run.trial_npvs, "PM": run.trial_margins})
-    return with_warnings_column(table, run.warnings)
+    return with_warnings_column(trial_table(run.trial_npvs, run.trial_margins), run.warnings)
 
 
 @worksheet_function
@@ -133,7 +136,7 @@ def spt_fund_percentiles(
     them.
     """
     run = _simulate(product, model, trials, seed, mortality)
-    return with_warnings_column(tables.fund_percentile_table(run), run.warnings)
+    return with_warnings_column(fund_percentile_table(run), run.warnings)
 
 
 @worksheet_function
@@ -151,10 +154,10 @@ def spt_study(
     A table that ends with the averages and their ratios to the deterministic average. If there
     are warnings, a last column holds them: a product's on its row, the models' on `Average`.
     """
-    tested = read_products(products, _mortality_of(mortality))
+    tested = read_products(products, mortality_of(mortality))
     with naming_run_arguments(trials, seed):
         result = study(tested, read_models(models), optional_whole_number(trials), seed_of(seed))
-    return tables.margin_table_with_warnings(result)
+    return margin_table_with_warnings(result)
 
 
 @worksheet_function
@@ -173,27 +176,6 @@ def spt_qx(
     with located(age.where()):
         whole_age = INPUT_BY_LABEL["Age"].checked(single(age).number())
         return float(basis.rates(whole_age, chosen_sex, 1)[0])
-
-
-def product_of(product: Cells, mortality: Cells | None) -> Product:
-    return read_product(product, _mortality_of(mortality))
-
-
-@contextmanager
-def naming_run_arguments(trials: Cells | None, seed: Cells | None) -> Iterator[None]:
-    """Place the engine's faults about the trials or the seed at the argument that gave them."""
-    try:
-        yield
-    except InputError as error:
-        given = {"Trials": trials, "Seed": seed}.get(error.faults[0].label)
-        if given is None:
-            raise
-        with located(given.where()):
-            raise InputError(error.faults[0]) from None
-
-
-def _mortality_of(cells: Cells | None) -> Mortality | None:
-    return None if cells is None else read_mortality(cells)
 
 
 def _simulate(

@@ -4,10 +4,10 @@ from typing import Annotated
 
 from xl.blocks.reconciliation import ColumnMap, read_column_map, reconcile_cells
 from xl.catalogue import Rows, worksheet_function
-from xl.functions.arguments import MortalityArgument, ProductArgument, single
-from xl.functions.profit import product_of
+from xl.functions.arguments import MortalityArgument, ProductArgument, product_of, single
 from xl.reading.cells import Cells
 from xl.results.reconciliation import findings, line_table
+from xl.tables import padded
 
 
 @worksheet_function
@@ -32,5 +32,4 @@ def spt_reconcile(
         if amount < 0:
             raise tolerance.error(0, 0, f"must be 0 or more, found {amount:g}")
     result = reconcile_cells(product_of(product, mortality), projection, column_map)
-    table = line_table(result)
-    return [row + [None] * (len(table[0]) - len(row)) for row in findings(result)] + table
+    return padded(findings(result) + line_table(result))

@@ -21,10 +21,10 @@ from xl.functions.arguments import (
     single,
 )
 from xl.reading.cells import Cells
-from xl.tables import check_table, padded, table, warning_rows
+from xl.results.profit_figures import check_table
+from xl.sheets.sheet import MAX_COLUMNS, MAX_ROWS
+from xl.tables import padded, table, warning_rows
 
-_SHEET_ROWS = 1_048_576
-_SHEET_COLUMNS = 16_384
 # As a list of rows, a return takes 32 bytes.
 _MAX_CELLS = 50_000_000
 
@@ -43,10 +43,10 @@ def spt_scenarios(
     """
     source = read_model(model)
     height, width = single(trials).whole_number(), single(steps).whole_number()
-    if height > _SHEET_ROWS:
-        raise single(trials).error(0, 0, f"a worksheet has only {_SHEET_ROWS:,} rows")
-    if width > _SHEET_COLUMNS:
-        raise single(steps).error(0, 0, f"a worksheet has only {_SHEET_COLUMNS:,} columns")
+    if height > MAX_ROWS:
+        raise single(trials).error(0, 0, f"a worksheet has only {MAX_ROWS:,} rows")
+    if width > MAX_COLUMNS:
+        raise single(steps).error(0, 0, f"a worksheet has only {MAX_COLUMNS:,} columns")
     check_run(source, height, width, seed_of(seed))
     if height * width > _MAX_CELLS:
         cause = f"{height:,} trials of {width:,} steps are more than {_MAX_CELLS:,} cells"

@@ -6,7 +6,7 @@ from engine.guarantees.timing import COLUMNS
 from xl.blocks.timing import timing_test_on
 from xl.catalogue import Rows, worksheet_function
 from xl.reading.cells import Cells
-from xl.tables import NOT_DEFINED
+from xl.tables import or_not_available
 
 
 @worksheet_function
@@ -26,7 +26,7 @@ def spt_timing_test(
     rows: Rows = [[*COLUMNS, "Finding"]]
     for name, regression in test.regressions.items():
         for term, coefficient in regression._asdict().items():
-            figures = [NOT_DEFINED if figure is None else figure for figure in coefficient]
+            figures = [or_not_available(figure) for figure in coefficient]
             finding = ". ".join([regression.finding, *test.warnings]) if term == "gamma" else None
             rows.append([name, term.title(), *figures, finding])
     return rows

@@ -18,8 +18,15 @@ from xl import tables
 from xl.blocks.model import read_model, read_models
 from xl.blocks.names import with_distinct_names
 from xl.catalogue import Rows, worksheet_function
-from xl.functions.arguments import MortalityArgument, ProductArgument, SeedArgument, seed_of, single
-from xl.functions.profit import naming_run_arguments, product_of
+from xl.functions.arguments import (
+    MortalityArgument,
+    ProductArgument,
+    SeedArgument,
+    naming_run_arguments,
+    product_of,
+    seed_of,
+    single,
+)
 from xl.reading.cells import Cells, label_key
 from xl.sheets.sheet import MAX_TEXT
 

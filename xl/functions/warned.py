@@ -16,8 +16,15 @@ def trials_block(figures: Mapping[str, Any], product: Product, warnings: tuple[s
 
 
 def with_warnings_column(table: Rows, warnings: Sequence[str]) -> Rows:
-    """Warnings take a last column, so that the columns of figures hold nothing else."""
+    """All the warnings in one cell, atop a last column."""
+    return with_a_warning_a_row(table, [" ".join(warnings)[:MAX_TEXT]] if warnings else [])
+
+
+def with_a_warning_a_row(table: Rows, warnings: Sequence[str]) -> Rows:
+    """Warnings take a last column, so that no figure moves. Its last cell holds all that remain."""
     if not warnings:
         return table
-    header, first, *rest = table
-    return tables.padded([[*header, "Warnings"], [*first, " ".join(warnings)[:MAX_TEXT]], *rest])
+    rows = table if len(table) > 1 else [*table, [None] * len(table[0])]
+    last = len(rows) - 2
+    texts = ["Warnings", *warnings[:last], " ".join(warnings[last:]) or None, *[None] * last]
+    return [[*row, text] for row, text in zip(rows, texts, strict=False)]

@@ -16,13 +16,13 @@ from xl.catalogue import Rows
 from xl.results.chart_grid import feed_sheet
 from xl.results.margins import FIRST_MODEL_COLUMN, MARGIN_TABLE, model_footnote
 from xl.results.pricing_details import FUND_TABLE, fund_series, keyed_runs, money_format
+from xl.results.profit_figures import margin_table, model_headers
 from xl.results.stamp import CONTENT_ROW, Stamp
 from xl.sheets import theme
 from xl.sheets.area import Area
 from xl.sheets.layout import add_table
 from xl.sheets.sheet import Formula, Sheet
 from xl.sheets.theme import Style
-from xl.tables import margin_table, model_headers
 
 CHOSEN_PRODUCT = "ChartProduct"
 CHOSEN_MODEL = "ChartModel"

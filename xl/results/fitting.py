@@ -9,6 +9,7 @@ from xl.blocks.fitted import statistic_rows
 from xl.blocks.model import model_block
 from xl.catalogue import Rows
 from xl.results.chart_grid import ChartGrid, fan_series, feed_sheet
+from xl.results.profit_figures import starred
 from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
 from xl.runs.fitted import FittedModels
 from xl.sheets import theme
@@ -17,7 +18,6 @@ from xl.sheets.chart import Axis, table_series
 from xl.sheets.layout import add_labelled, add_paragraphs, add_table
 from xl.sheets.sheet import Sheet
 from xl.sheets.theme import Style
-from xl.tables import starred
 
 _CHARTED = 3  # The best models; the bootstrap's fan stands beside theirs.
 # The charts read a range of fixed size, so that they suit any history.

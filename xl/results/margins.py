@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from engine.profit.study import Study
+from xl.results.profit_figures import margin_table, model_headers, ratio
 from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
 from xl.sheets import theme
 from xl.sheets.area import Area
 from xl.sheets.layout import add_paragraphs, add_table
 from xl.sheets.sheet import Sheet
 from xl.sheets.theme import Style
-from xl.tables import margin_table, model_headers, ratio
 
 MARGIN_TABLE = "MarginTable"
 FIRST_MODEL_COLUMN = 3

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from engine.profit.study import Study
 from engine.scenarios.calibration import US_EQUITY_POINTS, ScenarioCheck
+from xl.results.profit_figures import check_table, difference_table, model_headers, starred
 from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
 from xl.sheets import theme
 from xl.sheets.layout import add_paragraphs, add_table, rule_groups
 from xl.sheets.sheet import Sheet
 from xl.sheets.theme import Style
-from xl.tables import check_table, difference_table, model_headers, starred
 
 
 def difference_sheet(study: Study, stamp: Stamp) -> Sheet:

@@ -13,7 +13,7 @@ from xl.sheets.area import Area
 from xl.sheets.layout import add_paragraphs, add_table
 from xl.sheets.sheet import Sheet
 from xl.sheets.theme import Style
-from xl.tables import NOT_DEFINED
+from xl.tables import or_not_available
 
 _NAME_WIDTH, _FIGURE_WIDTH = 30, 12
 _OPTION_COLUMNS = ("Value with option", "Option value", "Option standard error")
@@ -118,7 +118,7 @@ def _grouped_table(
     rows: Rows = [["Fund", *terms * len(groups)]]
     for index, row in enumerate(values):
         figures = (figure for group in groups.values() for figure in group[index])
-        rows.append([row[0].model_name, *(NOT_DEFINED if f is None else f for f in figures)])
+        rows.append([row[0].model_name, *(or_not_available(f) for f in figures)])
     table = add_table(sheet, CONTENT_ROW + 1, 0, rows, [None, *(f for f in formats for _ in terms)])
     for index, row in enumerate(values, start=1):
         if row[0].warnings:
@@ -147,7 +147,7 @@ def _detail_sheet(
         record |= {label: option_figures(option)[label] for label in _OPTION_COLUMNS}
     rows: Rows = [
         list(records[0]),
-        *([NOT_DEFINED if v is None else v for v in record.values()] for record in records),
+        *([or_not_available(v) for v in record.values()] for record in records),
     ]
     formats = {
         "Fund": None,

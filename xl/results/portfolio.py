@@ -1,16 +1,16 @@
-"""A portfolio's tables and result sheets."""
-
-import math
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
+"""A portfolio's result sheets."""
 
 from engine.portfolio.results import SUMMARY_COLUMNS, Portfolio
 from engine.text import percent
-from xl import tables
 from xl.catalogue import Rows
+from xl.results.portfolio_tables import (
+    POINTS_TABLE,
+    distribution_table,
+    point_table,
+    points_fit,
+    summary_table,
+)
+from xl.results.profit_figures import starred
 from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
 from xl.sheets import theme
 from xl.sheets.chart import Axis, Chart, table_series
@@ -18,101 +18,11 @@ from xl.sheets.layout import add_paragraphs, add_table
 from xl.sheets.sheet import Sheet
 from xl.sheets.theme import Style
 
-# More figures by point than this would make the workbook slow to write and to open.
-SHEET_CELLS = 100_000
-POINTS_TABLE = "points"
-
 _SAMPLE_POINTS = 1_000
-_ROWS_AT_ONCE = 10_000
 _DETERMINISTIC_COLUMNS = 7
 _CHART_ROWS = 17
 _MODEL_COLUMNS = 4
 _SHADED = " A shaded model has warnings, under the table on Portfolio."
-
-
-def summary_table(result: Portfolio) -> Rows:
-    return [list(SUMMARY_COLUMNS), *result.summary_rows()]
-
-
-def trial_table(result: Portfolio) -> Rows:
-    """The total in each trial of the first model."""
-    run = result.simulations[0]
-    numbers = np.arange(1, run.trials + 1)
-    return tables.table({"Trial": numbers, "NPV": run.trial_npvs, "PM": run.trial_margins})
-
-
-@dataclass(frozen=True)
-class PointRows:
-    """The table by point, made as it is read, and as often."""
-
-    result: Portfolio
-
-    def __iter__(self) -> Iterator[list[Any]]:
-        for first in range(0, len(self.result.points), _ROWS_AT_ONCE):
-            rows = point_table(self.result, slice(first, first + _ROWS_AT_ONCE))
-            yield from rows[bool(first) :]
-
-
-def point_table(result: Portfolio, part: slice = slice(None)) -> Rows:
-    rows = tables.table(result.point_columns(part))
-    if any(run.trials == 1 for run in result.simulations):
-        return [[_defined(value) for value in row] for row in rows]
-    return rows
-
-
-def _defined(value: Any) -> Any:
-    is_undefined = value is None or (isinstance(value, float) and math.isnan(value))
-    return tables.NOT_DEFINED if is_undefined else value
-
-
-def side_tables(result: Portfolio) -> dict[str, Iterable[list[Any]]]:
-    """What is too long for a sheet, to be written as CSV."""
-    return {} if _points_fit(result) else {POINTS_TABLE: PointRows(result)}
-
-
-def _points_fit(result: Portfolio) -> bool:
-    return len(result.points) * len(result.point_columns(slice(0))) <= SHEET_CELLS
-
-
-def headline_table(result: Portfolio) -> Rows:
-    rows = result.summary_rows()
-    size = len(rows) // (1 + len(result.simulations))
-    header = ["Product", "Points", "Policies", "NPV", "Deterministic PM"]
-    return [
-        [*header, *(run.model_name for run in result.simulations)],
-        *(
-            [row[0], *row[2:5], *(same[6] for same in rows[index::size])]
-            for index, row in enumerate(rows[:size])
-        ),
-    ]
-
-
-def distribution_table(result: Portfolio) -> Rows:
-    """The measures of the total, with a column for each model."""
-    columns = [_total_figures(result, index) for index in range(len(result.simulations))]
-    return [
-        ["Measure", *(run.model_name for run in result.simulations)],
-        *([label, *(_defined(column[label]) for column in columns)] for label in columns[0]),
-    ]
-
-
-def _total_figures(result: Portfolio, index: int) -> dict[str, float | None]:
-    run = result.simulations[index]
-    npv, margin = run.total.npv, run.total.margin
-    assert margin is not None  # A portfolio has policies.
-    return {
-        "Mean NPV": npv.mean,
-        "NPV standard error": npv.standard_error,
-        "NPV standard deviation": npv.standard_deviation,
-        "Probability of loss": npv.share_negative,
-        **tables.shape_figures("NPV", npv),
-        "Mean PM": margin.mean,
-        "PM standard error": margin.standard_error,
-        "PM standard deviation": margin.standard_deviation,
-        **tables.shape_figures("PM", margin),
-        "Trials": run.trials,
-        "Seed": run.seed,
-    }
 
 
 def portfolio_sheets(result: Portfolio, stamp: Stamp) -> list[Sheet]:
@@ -174,7 +84,7 @@ def _distribution_sheet(result: Portfolio, stamp: Stamp, money: str) -> Sheet:
             sheet.style(table.row(index), Style.TOTAL)
     sheet.names["PortfolioRisk"] = table
     margins = [run.total.margin.percentiles for run in result.simulations if run.total.margin]
-    names = [tables.starred(run.model_name, run.warnings) for run in result.simulations]
+    names = [starred(run.model_name, run.warnings) for run in result.simulations]
     curve: Rows = [["PM percentile", *names]]
     curve += [[percent(level), *(own[level] for own in margins)] for level in margins[0]]
     feed = add_table(sheet, table.bottom + 1, 0, curve, [None, theme.PERCENT])
@@ -199,11 +109,11 @@ def _distribution_sheet(result: Portfolio, stamp: Stamp, money: str) -> Sheet:
 
 def _point_sheet(result: Portfolio, stamp: Stamp, money: str) -> Sheet:
     count = len(result.points)
-    shown = count if _points_fit(result) else min(count, _SAMPLE_POINTS)
+    shown = count if points_fit(result) else min(count, _SAMPLE_POINTS)
     note = (
         "Amounts are for all of a point's policies. Columns that name no model are deterministic."
     )
-    if not _points_fit(result):
+    if not points_fit(result):
         note = (
             f"The first {shown:,} of {count:,} points. All are in the CSV file of {POINTS_TABLE}."
         )

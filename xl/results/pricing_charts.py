@@ -8,6 +8,7 @@ from xl.results.chart_feeds import CHOSEN_MODEL, CHOSEN_PRODUCT, Feeds
 from xl.results.chart_grid import fan_series
 from xl.results.margins import AVERAGE_CHART_ROWS
 from xl.results.pricing_details import money_format
+from xl.results.profit_figures import model_headers
 from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
 from xl.sheets import theme
 from xl.sheets.area import Area
@@ -15,7 +16,6 @@ from xl.sheets.chart import ROW_PIXELS, Axis, Chart, Kind, Series, table_series
 from xl.sheets.layout import add_labelled, add_paragraphs
 from xl.sheets.sheet import DropDown, Sheet
 from xl.sheets.theme import Style
-from xl.tables import model_headers
 
 _ROWS = 15
 _HEIGHT = _ROWS * ROW_PIXELS - 8

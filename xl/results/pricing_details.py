@@ -8,32 +8,17 @@ from engine.profit.study import Study
 from engine.profit.trials import FUND_TRIALS
 from engine.text import percent
 from xl.catalogue import Rows
+from xl.results.figure_formats import figure_format
+from xl.results.profit_figures import model_headers, profit_test_figures, simulation_figures
 from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
 from xl.sheets import theme
 from xl.sheets.layout import add_table
 from xl.sheets.sheet import Sheet
 from xl.sheets.theme import Style
-from xl.tables import NOT_DEFINED, model_headers, profit_test_figures, simulation_figures, table
+from xl.tables import or_not_available, table
 
 FUND_TABLE = "FundPercentileTable"
 
-# Every other column of these tables is an amount of money.
-_FORMATS = {
-    "Profit margin": theme.PERCENT,
-    "IRR": theme.RATE_OF_RETURN,
-    "Payback year": theme.WHOLE,
-    "Exhausted at step": theme.WHOLE,
-    "Year": theme.WHOLE,
-    "In force": theme.FACTOR,
-    "Deaths": theme.FACTOR,
-    "Surrenders": theme.FACTOR,
-    "Discount factor": theme.FACTOR,
-    "PM standard error": theme.FINE_PERCENT,
-    "Probability of loss": theme.PERCENT,
-    "Probability fund runs out": theme.PERCENT,
-    "Trials": theme.AMOUNT,
-    "Seed": theme.WHOLE,
-}
 _KEYS = ("Product", "Model", "Series")
 
 
@@ -76,7 +61,7 @@ def distribution_sheets(study: Study, stamp: Stamp) -> list[Sheet]:
         rows: Rows = [["Product", "Model", *shown]]
         for keys, figures in runs:
             values = (figures[label] for label in shown)
-            rows.append([*keys, *(NOT_DEFINED if value is None else value for value in values)])
+            rows.append([*keys, *(or_not_available(value) for value in values)])
         title = f"{name} distribution"
         sheets.append(result_sheet(title, f"{title} over the trials", note, stamp))
         _add_keyed_table(sheets[-1], study, f"{measure}DistributionTable", rows)
@@ -117,7 +102,7 @@ def money_format(study: Study) -> str:
 
 def _add_keyed_table(sheet: Sheet, study: Study, name: str, rows: Rows) -> None:
     money = money_format(study)
-    formats = [_format_of(str(label), money) for label in rows[0]]
+    formats = [None if label in _KEYS else figure_format(str(label), money) for label in rows[0]]
     area = add_table(sheet, CONTENT_ROW, 0, rows, formats)
     products = {test.product.name for test in study.deterministic if test.warnings}
     models = {name for m, name in enumerate(model_headers(study)) if study.model_warnings(m)}
@@ -134,11 +119,3 @@ def _starts_group(rows: Sequence[Sequence[object]], index: int) -> bool:
     """Whether the row is the first of several that belong to one product."""
     product = rows[index][0]
     return rows[index - 1][0] != product and index + 1 < len(rows) and rows[index + 1][0] == product
-
-
-def _format_of(label: str, money: str) -> str | None:
-    if label in _KEYS:
-        return None
-    if label.endswith(("skewness", "kurtosis")):
-        return theme.DECIMAL
-    return _FORMATS.get(label, theme.PERCENT if "PM" in label.split() else money)

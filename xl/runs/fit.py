@@ -1,6 +1,5 @@
 """The Fit button's run: every model fitted to the history, and compared."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,6 +10,7 @@ from xl.results.fitting import comparison_table, fit_notes, fit_sheets
 from xl.results.stamp import Stamp
 from xl.runs.job import Headline, Progress, RunOptions, RunResult
 from xl.runs.pricing_inputs import PricingInputs, read_fit_inputs
+from xl.tables import nan_as_not_available
 
 _SHOWN_COLUMNS = 9
 _FORMATS = ("", "d", ".2f", ".2f", ".2f", ".2%", ".2%", ".4f", ".1%")
@@ -27,10 +27,7 @@ class FitJob:
         for model in fitted.models:
             checks.append(check_scenarios(model, DEFAULT_TRIALS, seed, self.inputs.points))
             progress(len(checks) / len(fitted.models))
-        rows = [
-            ["n/a" if isinstance(cell, float) and math.isnan(cell) else cell for cell in row]
-            for row in comparison_table(fitted, checks)[:-1]
-        ]
+        rows = nan_as_not_available(comparison_table(fitted, checks)[:-1])
         title = f"Models fitted to {fitted.basis}"
         headline = Headline(title, [row[:_SHOWN_COLUMNS] for row in rows], _FORMATS)
         notes = (text for texts in fit_notes(fitted, checks) for text in texts)

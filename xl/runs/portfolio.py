@@ -19,7 +19,8 @@ from xl.blocks.point_mapping import (
 from xl.blocks.point_rows import PointSource, head_of, looks_like_model_points
 from xl.blocks.product import looks_like_product
 from xl.reading.files import Book, joined
-from xl.results.portfolio import headline_table, portfolio_sheets, side_tables
+from xl.results.portfolio import portfolio_sheets
+from xl.results.portfolio_tables import headline_table, side_tables
 from xl.results.stamp import Stamp
 from xl.runs.job import TRIALS_TABLE, Headline, Job, Progress, RunOptions, RunResult
 from xl.runs.pricing_inputs import read_pricing_inputs

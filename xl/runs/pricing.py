@@ -15,11 +15,11 @@ from engine.scenarios.calibration import (
 from engine.text import percent
 from xl.reading.files import Book
 from xl.results.pricing import study_sheets
+from xl.results.profit_figures import margin_table
 from xl.results.stamp import Stamp
 from xl.runs.job import TRIALS_TABLE, Headline, Job, Progress, RunOptions, RunResult
 from xl.runs.pricing_inputs import PricingInputs, has_product, read_pricing_inputs
 from xl.runs.samples import made_up_note
-from xl.tables import margin_table
 
 _CHECKED_TRIALS = 20_000
 

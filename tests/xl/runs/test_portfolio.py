@@ -7,7 +7,7 @@ from templates.pricing.workbook import plain_sheets
 from tests.books import book_of
 from tests.products import plain_rows
 from xl.reading.files import read_book
-from xl.results import portfolio as results
+from xl.results import portfolio_tables
 from xl.results.stamp import Stamp
 from xl.runs.job import RunOptions
 from xl.runs.portfolio import is_model_point_file, prepare
@@ -63,8 +63,8 @@ def test_files_replace_the_sheet_of_points_and_are_joined():
 def test_points_too_many_for_a_sheet_go_to_a_table_of_their_own(monkeypatch):
     book = book_of({"Plain": plain_rows(), "Model points": POINTS})
     assert run(book).tables == {}
-    monkeypatch.setattr(results, "SHEET_CELLS", 10)
-    monkeypatch.setattr(results, "_ROWS_AT_ONCE", 1)
+    monkeypatch.setattr(portfolio_tables, "SHEET_CELLS", 10)
+    monkeypatch.setattr(portfolio_tables, "_ROWS_AT_ONCE", 1)
     header, *rows = run(book).tables["points"]
     assert sum(row[header.index("NPV")] for row in rows) == pytest.approx(npv_by_hand())
 
