@@ -6,6 +6,10 @@ from datetime import date
 from importlib.util import find_spec
 from pathlib import Path
 
+import numpy as np
+
+from engine.arrays import Floats
+
 EXAMPLE_NAME = "the S&P 500 price index, month ends of 1999 to 2018, from the arch package's data"
 
 
@@ -20,3 +24,9 @@ def example_history() -> list[tuple[date, float]]:
             month, day, year = map(int, row["Date"].split("/"))
             closes[year, month] = date(year, month, day), round(float(row["Close"]), 2)
     return list(closes.values())
+
+
+def is_example(returns: Floats) -> bool:
+    """Whether nearly all these log returns are the example's."""
+    example = np.diff(np.log([close for _, close in example_history()]))
+    return bool(np.isin(returns.round(6), example.round(6)).mean() > 0.9)

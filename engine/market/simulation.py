@@ -54,16 +54,22 @@ class SystemSimulation:
     paths: Floats
     warnings: tuple[str, ...]
 
+    @property
+    def bands(self) -> tuple[Floats, Floats]:
+        """The mean, less and plus two standard deviations."""
+        return self.mean - 2 * self.standard_deviation, self.mean + 2 * self.standard_deviation
+
     def rows(self) -> list[list[Any]]:
         """A row for each variable and year. The events are those of the whole horizon."""
         header = ["Variable", "Year", "Mean", "Standard deviation", "Lower band", "Upper band"]
         header += ["Standard error", *(f"Percentile {percent(level)}" for level in PERCENTILES)]
         rows: list[list[Any]] = [[*header, *EVENTS, "Model"]]
+        lower, upper = self.bands
         for at, name in enumerate(self.variables):
             source = self.outlooks[name].name if name in self.outlooks else "endogenous"
             for step, year in enumerate(self.years.tolist()):
                 mean, spread = self.mean[step, at], self.standard_deviation[step, at]
-                figures = [mean, spread, mean - 2 * spread, mean + 2 * spread]
+                figures = [mean, spread, lower[step, at], upper[step, at]]
                 figures += [spread / self.trials**0.5, *self.percentiles[step, at]]
                 rows.append([name, year, *map(float, [*figures, *self.probabilities[at]]), source])
         return rows

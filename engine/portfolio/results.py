@@ -10,6 +10,7 @@ from engine.arrays import Floats
 from engine.distribution import Distribution, describe
 from engine.portfolio.points import ModelPoints
 from engine.portfolio.tasks import LOSSES, MEAN_MARGIN, MEAN_NPV, SQUARES
+from engine.profit.stochastic import trial_frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,10 +54,7 @@ class PortfolioSimulation:
 
     def to_frame(self) -> "pd.DataFrame":
         """The total's NPV and margin in each trial, numbered from 1."""
-        import pandas as pd
-
-        index = pd.RangeIndex(1, self.trials + 1, name="Trial")
-        return pd.DataFrame({"NPV": self.trial_npvs, "PM": self.trial_margins}, index)
+        return trial_frame(self.trial_npvs, self.trial_margins)
 
 
 @dataclass(frozen=True, eq=False)

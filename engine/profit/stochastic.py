@@ -13,11 +13,12 @@ from engine.parallel import ordered_map
 from engine.percentiles import row_percentiles
 from engine.profit.kernel import EPV_PREMIUMS, EXHAUSTED, NPV
 from engine.profit.product import Product
+from engine.profit.projection import compound
 from engine.profit.trials import Batch, overflow_error, periods_needed, run_trials
 from engine.scenarios.blocks import Progress
 from engine.scenarios.generate import check_run, flag_warnings
 from engine.scenarios.presets import model_or_preset
-from engine.scenarios.source import DEFAULT_SEED, ScenarioSource
+from engine.scenarios.source import BLOCK, DEFAULT_SEED, ScenarioSource
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,13 +57,16 @@ class Simulation(SimulationSummary):
 
     def to_frame(self) -> "pd.DataFrame":
         """Each trial's NPV and margin, numbered from 1."""
-        import pandas as pd
-
-        index = pd.RangeIndex(1, self.trials + 1, name="Trial")
-        return pd.DataFrame({"NPV": self.trial_npvs, "PM": self.trial_margins}, index)
+        return trial_frame(self.trial_npvs, self.trial_margins)
 
     def summary(self) -> SimulationSummary:
         return SimulationSummary(*(getattr(self, f.name) for f in fields(SimulationSummary)))
+
+
+def trial_frame(npvs: Floats, margins: Floats) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame({"NPV": npvs, "PM": margins}, pd.RangeIndex(1, len(npvs) + 1, name="Trial"))
 
 
 def simulate(
@@ -76,6 +80,13 @@ def simulate(
     trials = checked_trials([product], model, trials, seed)
     (simulation,) = simulate_batch(Batch([product]), model, trials, seed)
     return simulation
+
+
+def trial_returns(product: Product, model: ScenarioSource, trial: int, seed: int) -> Floats:
+    """The simple return in each of the product's steps, in one trial. Trials count from 1."""
+    block, lane = divmod(trial - 1, BLOCK)
+    growth = model.block(block, periods_needed(product, model), seed).growth
+    return compound(growth, model.periods_per_year // product.steps_per_year)[:, lane] - 1
 
 
 def checked_trials(

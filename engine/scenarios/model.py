@@ -17,7 +17,12 @@ from engine.scenarios.arfima import Arfima
 from engine.scenarios.checks import checked_fields
 from engine.scenarios.distributions import add_mean_for_growth
 from engine.scenarios.draws import Purpose, innovations, stream
-from engine.scenarios.inputs import DEFAULT_PERIODS_PER_YEAR, DEFAULT_RETURN_LIMIT, FRACTIONS
+from engine.scenarios.inputs import (
+    DEFAULT_PERIODS_PER_YEAR,
+    DEFAULT_RETURN_LIMIT,
+    FRACTIONS,
+    PERCENT,
+)
 from engine.scenarios.kinds import KINDS, RSLN
 from engine.scenarios.parameter_risk import ALL, MEANS, NO, Covariance, simulate_uncertain
 from engine.scenarios.source import BLOCK, DEFAULT_SEED, ScenarioBlock, ScenarioSource
@@ -113,6 +118,11 @@ class Model(ScenarioSource):
         if self.parameters["p12"] or self.parameters["p21"]:
             return regimes.stationary_probability(self.parameters)
         return self.regime_probability or 0.0
+
+    @property
+    def unit(self) -> float:
+        """A return of 1 in the model's own terms, as a fraction."""
+        return 0.01 if self.returns_in == PERCENT else 1.0
 
     @cached_property
     def in_fractions(self) -> "Model":

@@ -8,7 +8,6 @@ import numpy as np
 from engine.arrays import Booleans, Floats
 from engine.errors import Fault, InputError
 from engine.scenarios.draws import Purpose, stream
-from engine.scenarios.inputs import PERCENT
 from engine.scenarios.source import BLOCK
 
 if TYPE_CHECKING:
@@ -64,11 +63,10 @@ def simulate_uncertain(
     covariance = model.covariance.of(
         tuple(name for name in wanted if name in MEANS or model.parameter_risk == ALL)
     )
-    unit = 0.01 if model.returns_in == PERCENT else 1.0
     kept = np.zeros(BLOCK, dtype=np.bool_)
     if covariance.names == ("mu",):
         model.in_fractions.simulate(values, volatility)
-        values += covariance.errors(seed, block)[:, 0, 0] * unit
+        values += covariance.errors(seed, block)[:, 0, 0] * model.unit
         return kept
     # The past's echo would be worked out anew for each lane, at great cost and to little effect.
     base = replace(model, parameter_risk=NO, covariance=None, past_returns=())
@@ -80,12 +78,12 @@ def simulate_uncertain(
         lane_draws = None if draws is None else draws[:, [lane]]
         drawn.in_fractions.simulate(returns, lane_volatility, lane_draws)
         if model.expected_return is not None:
-            returns += (drawn.mean - base.mean) * unit
+            returns += (drawn.mean - base.mean) * model.unit
         values[:, [lane]], volatility[:, [lane]] = returns, lane_volatility
     if model.past_returns and model.expected_return is None:
         echo, spare = np.zeros((2, len(values), 1))
         model.in_fractions.simulate(echo, spare)
-        values += echo - model.mean * unit
+        values += echo - model.mean * model.unit
     return kept
 
 

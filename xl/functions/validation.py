@@ -10,10 +10,8 @@ from engine.profit.cashflows import cashflow_columns
 from engine.profit.deterministic import profit_test
 from engine.profit.inputs import MAX_TERM
 from engine.profit.product import Product
-from engine.profit.projection import compound
-from engine.profit.stochastic import simulate
-from engine.profit.trials import periods_needed
-from engine.scenarios.source import BLOCK, DEFAULT_SEED, ScenarioSource
+from engine.profit.stochastic import simulate, trial_returns
+from engine.scenarios.source import DEFAULT_SEED, ScenarioSource
 from xl import tables
 from xl.blocks.model import read_model, read_models
 from xl.blocks.names import with_distinct_names
@@ -104,10 +102,7 @@ def engine_figures(
         # The totals are the stochastic run's own, so that a replay checks that run too.
         run = simulate(product, model, trial, seed)
         npv, margin = float(run.trial_npvs[-1]), float(run.trial_margins[-1])
-        block, lane = divmod(trial - 1, BLOCK)
-        growth = model.block(block, periods_needed(product, model), seed).growth
-        by_step = compound(growth, model.periods_per_year // product.steps_per_year)
-        test = profit_test(product, by_step[:, lane] - 1)
+        test = profit_test(product, trial_returns(product, model, trial, seed))
     cashflows = cashflow_columns(test)
     lines = {"Return": np.append(0.0, test.growth - 1), **{key: cashflows[key] for key in _LINES}}
     padded = {key: np.pad(line, (0, last_step - product.steps)) for key, line in lines.items()}

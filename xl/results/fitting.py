@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+from engine.fitting.fitted_models import FittedModels
+from engine.fitting.yearly import yearly_long_run_volatility, yearly_mean, yearly_volatilities
 from engine.scenarios.calibration import DEFAULT_YEARS, FAN_PERCENTILES, ScenarioCheck
 from engine.text import percent
 from xl.blocks.fitted import statistic_rows
@@ -11,7 +13,6 @@ from xl.catalogue import Rows
 from xl.results.chart_grid import ChartGrid, fan_series, feed_sheet
 from xl.results.profit_figures import starred
 from xl.results.stamp import CONTENT_ROW, Stamp, result_sheet
-from xl.runs.fitted import FittedModels
 from xl.sheets import theme
 from xl.sheets.area import Area
 from xl.sheets.chart import Axis, table_series
@@ -44,15 +45,10 @@ def comparison_table(fitted: FittedModels, checks: Sequence[ScenarioCheck]) -> R
         ]
     ]
     for rank, fit in enumerate(fitted.fits, start=1):
-        model = fit.model
-        periods = model.periods_per_year
-        unit = 0.01 if model.returns_in == "percent" else 1.0
-        error = fit.standard_errors.get("mu", math.nan)
         rows.append(
             [
-                *(model.name, rank, fit.log_likelihood, fit.aic, fit.bic),
-                *(model.mean * periods * unit, error * periods * unit, fit.persistence),
-                fit.long_run_volatility * math.sqrt(periods) * unit,
+                *(fit.model.name, rank, fit.log_likelihood, fit.aic, fit.bic),
+                *(*yearly_mean(fit), fit.persistence, yearly_long_run_volatility(fit)),
                 *(fit.tests[name].p_value for name in ("Ljung-Box", "ARCH-LM")),
             ]
         )
@@ -146,9 +142,7 @@ def _chart_sheets(
 def _volatility_table(fitted: FittedModels, names: Sequence[str]) -> Rows:
     best = fitted.fits[:_CHARTED]
     years = [day.year + day.timetuple().tm_yday / 366 for day in best[0].returns.dates]
-    unit = 0.01 if best[0].model.returns_in == "percent" else 1.0
-    yearly = math.sqrt(best[0].model.periods_per_year) * unit
-    columns = ((fit.filtered.volatility * yearly).tolist() for fit in best)
+    columns = (yearly_volatilities(fit).tolist() for fit in best)
     rows: Rows = list(map(list, zip(years, *columns, strict=True)))[-_CHART_PERIODS:]
     rows += [rows[-1]] * (_CHART_PERIODS - len(rows))
     return [["Year", *names[: len(best)]], *rows]

@@ -88,9 +88,8 @@ def _feed_rows(
 ) -> Rows:
     size, count = len(model.system.endogenous), len(past)
     observed = model.history.matrix([Term(name) for name in run.variables], past)
-    mean, spread = run.mean, 2 * run.standard_deviation
     quartiles = (run.percentiles[..., PERCENTILES.index(level)] for level in (0.25, 0.75))
-    ahead = [mean, mean - spread, mean + spread, *quartiles]
+    ahead = [run.mean, *run.bands, *quartiles]
     ahead += [each.values for each in forecasts.values()]
     figures = np.full((count + len(run.years), len(run.variables), 2 + len(ahead)), np.nan)
     figures[:count, :, 0] = observed

@@ -1,32 +1,15 @@
 """Every model fitted to the history among a run's files, as its settings ask."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-
-import numpy as np
+from dataclasses import replace
 
 from engine.errors import Fault, InputError, located
-from engine.fitting.example import EXAMPLE_NAME, example_history
+from engine.fitting.example import EXAMPLE_NAME, is_example
 from engine.fitting.fit import Fit, bootstrap_of, fit_all
-from engine.scenarios.bootstrap import Bootstrap
-from engine.scenarios.source import ScenarioSource
+from engine.fitting.fitted_models import FittedModels
 from xl.blocks.history import HISTORY_SHEET, read_history
 from xl.blocks.settings import PricingSettings
 from xl.reading.cells import Cells
-
-
-@dataclass(frozen=True)
-class FittedModels:
-    """`fits` has the best first. `basis` completes "fitted to", and `warnings` concern it."""
-
-    fits: list[Fit]
-    bootstrap: Bootstrap
-    basis: str
-    warnings: tuple[str, ...]
-
-    @property
-    def models(self) -> list[ScenarioSource]:
-        return [*(fit.model for fit in self.fits), self.bootstrap]
 
 
 def fit_history(histories: Sequence[Cells], settings: PricingSettings, book: str) -> FittedModels:
@@ -51,8 +34,7 @@ def fit_history(histories: Sequence[Cells], settings: PricingSettings, book: str
         f"{len(returns.values):,} {kind}, {returns.dates[0]} to {returns.dates[-1]}, of {source}"
     )
     warnings = [f"{source}: {text}" for text in returns.warnings]
-    example = np.diff(np.log([close for _, close in example_history()]))
-    if np.isin(returns.values.round(6), example.round(6)).mean() > 0.9:
+    if is_example(returns.values):
         basis += " (the example history, not your own)"
         warnings.append(f"The history is the example: {EXAMPLE_NAME}.")
     return FittedModels(fits, bootstrap, basis, tuple(warnings))

@@ -33,7 +33,7 @@ from xl.runs.book import START_SHEET, input_sheet_names, is_passed_over
 from xl.runs.job import RunOptions
 
 if TYPE_CHECKING:
-    from xl.runs.fitted import FittedModels
+    from engine.fitting.fitted_models import FittedModels
 
 MODELS_SHEET = "Models"
 # A sheet whose name starts so holds the user's own scenarios.
