@@ -6,7 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from templates.vba.project import settings_sheet, write_macro_workbook
+from templates.vba.project import write_macro_workbook, xlwings_sheet
 from xl.excel.actions import ribbon_xml
 
 _RIBBON_PART = "customUI/customUI.xml"
@@ -25,7 +25,7 @@ def addin_bytes() -> bytes:
     content = BytesIO()
     with TemporaryDirectory() as folder:
         path = Path(folder, "addin.xlsm")
-        write_macro_workbook(path, [replace(settings_sheet(), hidden=False)], for_addin=True)
+        write_macro_workbook(path, [replace(xlwings_sheet(), hidden=False)], for_addin=True)
         with ZipFile(path) as workbook, ZipFile(content, "w", ZIP_DEFLATED) as addin:
             for part in workbook.namelist():
                 data = workbook.read(part)

@@ -8,19 +8,12 @@ import numpy as np
 from engine.guarantees.fund_volatility import PERIODS_PER_YEAR, TRADING_DAYS, WEIGHTS
 from engine.guarantees.indexed_contract import DEFAULT_MORTALITY, POINT_TO_POINT
 from engine.mortality import BUILT_IN
-from templates.input_sheets import (
-    RUN_STEP,
-    GuideLine,
-    InputRow,
-    add_inputs,
-    heading,
-    input_row,
-    start_sheet,
-)
+from templates.input_sheets import InputRow, add_buttons, add_inputs, heading, input_row
+from templates.start_sheet import RUN_STEP, GuideLine, start_sheet
 from xl.runs.participation_inputs import CONTRACT_SHEET, MORTALITY, PRICES_SHEET, SHEET_INPUTS
 from xl.sheets import theme
 from xl.sheets.layout import add_labelled, add_table, titled_sheet
-from xl.sheets.sheet import Button, Sheet
+from xl.sheets.sheet import Sheet
 from xl.sheets.theme import Style
 
 _STEPS = (
@@ -102,7 +95,7 @@ def _contract_sheet() -> Sheet:
     block = add_inputs(sheet, 3, rows)
     sheet.least_widths |= dict.fromkeys(range(block.left + 1, block.right), 9)
     sheet.least_widths[block.left + 1] = 17
-    sheet.buttons.append(Button(sheet.area(0, block.left + 1), "Run", "run"))
+    add_buttons(sheet, 0, block.left + 1, "run")
     return sheet
 
 

@@ -9,17 +9,9 @@ from engine.profit.product import Product
 from engine.scenarios.inputs import MODEL_INPUTS
 from engine.scenarios.source import DEFAULT_SEED
 from engine.scenarios.strategies import STRATEGY_INPUTS
-from templates.input_sheets import (
-    RUN_STEP,
-    GuideLine,
-    InputRow,
-    add_buttons,
-    add_inputs,
-    heading,
-    input_row,
-    start_sheet,
-)
+from templates.input_sheets import InputRow, add_buttons, add_inputs, heading, input_row
 from templates.pricing.product_sheet import product_sheet
+from templates.start_sheet import RUN_STEP, GuideLine, start_sheet
 from xl.blocks.policy_value import MAX_TERMS, VALUE_INPUTS
 from xl.blocks.settings import SETTINGS_SHEET
 from xl.runs.policy_value import FUNDS_SHEET, PRODUCT_SHEET

@@ -1,6 +1,7 @@
 """The sheet by which a user checks, in a minute, that unitlink works in their own Excel."""
 
 from engine.profit.deterministic import profit_test
+from templates.input_sheets import add_buttons
 from xl import tables
 from xl.blocks.product import read_product
 from xl.excel.formulas import LAST_ERROR
@@ -10,7 +11,7 @@ from xl.results.profit_figures import profit_test_figures
 from xl.runs.book import NOT_PRICED
 from xl.sheets import theme
 from xl.sheets.layout import add_labelled, add_table, titled_sheet
-from xl.sheets.sheet import Button, DropDown, Formula, Sheet
+from xl.sheets.sheet import DropDown, Formula, Sheet
 from xl.sheets.theme import Style
 
 SELF_TEST_SHEET = "Self-test"
@@ -27,7 +28,7 @@ def self_test_sheet() -> Sheet:
     )
     switch = add_labelled(sheet, 4, 0, [["Test the functions", "no"]], style=Style.INPUT).column(1)
     sheet.drop_downs.append(DropDown(switch, ("no", "yes")))
-    sheet.buttons.append(Button(sheet.area(4, 2), "Self-test", "self-test"))
+    add_buttons(sheet, 4, 2, "self-test")
 
     rows = [list(row) for row in PRODUCT.items()]
     sheet.put(_PRODUCT_ROW - 1, 0, [["A made-up product", None]], Style.HEADING)

@@ -10,13 +10,13 @@ from tempfile import TemporaryDirectory
 
 from engine.errors import InputError
 from templates.workbooks import TEMPLATES, template_sheets
+from xl.excel.doctor import OWN_PACKAGES
 from xl.reading.files import read_book
 from xl.runs.job import RunOptions
 from xl.runs.run import ACTIONS, run
 from xl.sheets.writer import write_workbook
 
 _TRIALS = 200
-_OWN_PACKAGES = ("engine", "xl", "templates", "unitlink", "pyxll_funcs")
 
 
 def warm_kernels(announce: Callable[[str], None]) -> None:
@@ -42,7 +42,7 @@ def compile_bytecode() -> int:
     importlib.import_module("xlwings")
     importlib.import_module("xl.excel.macros")
     root = Path(__file__).resolve().parents[1]
-    files = {str(file) for package in _OWN_PACKAGES for file in (root / package).rglob("*.py")}
+    files = {str(file) for package in OWN_PACKAGES for file in (root / package).rglob("*.py")}
     files |= {
         file
         for module in list(sys.modules.values())

@@ -40,8 +40,8 @@ def write_template(name: str, path: Path | str, plain: bool = False) -> None:
     """
     sheets = template_sheets(name, plain)
     if Path(path).suffix.lower() == ".xlsm":
-        from templates.vba.project import settings_sheet, write_macro_workbook
+        from templates.vba.project import write_macro_workbook, xlwings_sheet
 
-        write_macro_workbook(path, [*sheets, settings_sheet()])
+        write_macro_workbook(path, [*sheets, xlwings_sheet()])
     else:
         write_workbook(path, sheets)

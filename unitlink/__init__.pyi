@@ -11,6 +11,7 @@ from engine.fitting.fit import (
 )
 from engine.fitting.from_arch import from_arch as from_arch
 from engine.fitting.history import log_returns as log_returns
+from engine.fitting.timing import TimingTest as TimingTest, timing_test as timing_test
 from engine.guarantees.fund_volatility import (
     FundVolatility as FundVolatility,
     fund_volatility as fund_volatility,
@@ -27,7 +28,6 @@ from engine.guarantees.surrender import (
     SurrenderOption as SurrenderOption,
     surrender_option as surrender_option,
 )
-from engine.guarantees.timing import TimingTest as TimingTest, timing_test as timing_test
 from engine.market.diagnostics import system_tests as system_tests
 from engine.market.estimation import fit_system as fit_system
 from engine.market.forecast import (

@@ -14,7 +14,7 @@ from engine.market.history import YEAR_NAMES, History
 from engine.market.model import MarketModel, frame
 from engine.market.solution import (
     MAX_YEARS,
-    solve,
+    dynamic_solution,
     stability_warnings,
     starting_values,
     static_solution,
@@ -125,7 +125,7 @@ def forecast_system(
             starting_values(model, span[step : step + 1])
         values = np.hstack([static_solution(model, span, exogenous), exogenous])
     else:
-        values = solve(model, span, np.nan_to_num(exogenous)[..., None])[..., 0]
+        values = dynamic_solution(model, span, np.nan_to_num(exogenous)[..., None])[..., 0]
         values[:, len(system.endogenous) :] = exogenous
     return SystemForecast(span, system.variables, values, (*warnings, *stability_warnings(model)))
 

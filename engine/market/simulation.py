@@ -12,7 +12,7 @@ from engine.errors import Fault, Faults, InputError
 from engine.market.arma import Outlook, outlook
 from engine.market.forecast import DEFAULT_YEARS, exogenous_name, years_after
 from engine.market.model import MarketModel, frame
-from engine.market.solution import solve, stability_warnings, starting_values
+from engine.market.solution import dynamic_solution, stability_warnings, starting_values
 from engine.market.system import Term, names_of
 from engine.percentiles import sorted_percentiles
 from engine.scenarios.generate import MAX_SEED
@@ -203,7 +203,7 @@ def _blocks(
         if coefficient_root is not None:
             draws = for_coefficients.standard_normal((count, len(coefficient_root)))
             estimates = model.estimates + draws @ coefficient_root.T
-        yield solve(model, span, exogenous, estimates, residuals)
+        yield dynamic_solution(model, span, exogenous, estimates, residuals)
 
 
 def _residual_root(model: MarketModel) -> Floats:

@@ -100,7 +100,7 @@ def stability_warnings(model: MarketModel) -> list[str]:
     return [warning] if largest > 1 + 1e-6 else []
 
 
-def solve(
+def dynamic_solution(
     model: MarketModel,
     years: Integers,
     exogenous: Floats,

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.market.history import History, history_for
 from engine.market.model import given_system
-from engine.market.solution import solve
+from engine.market.solution import dynamic_solution
 from engine.market.system import Term
 
 EQUATIONS = (
@@ -93,7 +93,9 @@ def synthetic_history(years: int = 15, seed: int = _SEED) -> History:
     given = {"N": new, "EX": ended, "PROF": np.rint(7e6 + 2e6 * draws[2])}
     exogenous = np.array([given[name] for name in system.exogenous]).T
     residuals = draws[3:].T * _RESIDUAL_DEVIATIONS
-    paths = solve(model, span, exogenous[..., None], residuals=residuals[..., None])[..., 0]
+    paths = dynamic_solution(model, span, exogenous[..., None], residuals=residuals[..., None])[
+        ..., 0
+    ]
     columns = dict(zip(system.variables, np.rint(paths.T), strict=True))
     del columns["TC"], columns["TR"]  # Summed again after the rounding.
     return history_for(system, History(span, columns))

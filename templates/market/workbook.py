@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from engine.market.forecast import GROWTH, QUANTILE, RULES
-from templates.input_sheets import RUN_STEP, GuideLine, add_inputs, input_row, start_sheet
+from templates.input_sheets import add_buttons, add_inputs, input_row
 from templates.market import hendrych, klein
+from templates.start_sheet import RUN_STEP, GuideLine, start_sheet
 from xl.blocks.settings import SETTINGS_SHEET
 from xl.runs.market import SYNTHETIC
 from xl.runs.market_inputs import (
@@ -21,7 +22,7 @@ from xl.runs.market_inputs import (
 from xl.sheets import theme
 from xl.sheets.area import Area
 from xl.sheets.layout import Rows, add_paragraphs, add_table, titled_sheet
-from xl.sheets.sheet import Button, DropDown, Sheet
+from xl.sheets.sheet import DropDown, Sheet
 from xl.sheets.theme import Style
 
 EXAMPLES = ("Hendrych", "Klein")
@@ -101,7 +102,7 @@ def _settings_sheet() -> Sheet:
     block = add_inputs(sheet, _TOP, rows)
     sheet.names |= {"Trials": block.cell(3, 1), "Seed": block.cell(4, 1)}
     sheet.least_widths[block.left + 1] = 14
-    sheet.buttons.append(Button(sheet.area(0, 4), "Run", "run"))
+    add_buttons(sheet, 0, 4, "run")
     return sheet
 
 

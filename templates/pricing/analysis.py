@@ -6,7 +6,7 @@ from engine.distribution import CTE_LEVELS
 from engine.pricing.checklist import APPLIES_TO, CAUTION, INDONESIAN_RULES, NET_ALLOCATION
 from engine.pricing.illustration import GROWTH_RATES
 from engine.pricing.shocks import HOWS, MULTIPLY, STANDARD_SHOCKS
-from templates.input_sheets import InputRow, add_inputs, heading
+from templates.input_sheets import InputRow, add_buttons, add_inputs, heading
 from xl.blocks.analysis import ANALYSIS_SHEET, DETERMINISTIC, STOCHASTIC
 from xl.blocks.rules import RULE_COLUMNS, RULES_SHEET
 from xl.blocks.shocks import SHOCK_HEADERS, SHOCKS_SHEET
@@ -15,7 +15,7 @@ from xl.runs.book import NOT_PRICED
 from xl.sheets import theme
 from xl.sheets.area import Area
 from xl.sheets.layout import add_table, titled_sheet
-from xl.sheets.sheet import Button, DropDown, Sheet
+from xl.sheets.sheet import DropDown, Sheet
 from xl.sheets.theme import Style
 
 _LIST_CELLS = 7
@@ -64,7 +64,7 @@ def _choices_sheet() -> Sheet:
     block = add_inputs(sheet, 5, rows)
     sheet.least_widths |= dict.fromkeys(range(block.left + 2, block.right), 11)
     sheet.least_widths[block.left + 1] = 20
-    sheet.buttons.append(Button(sheet.area(3, 0), "Analyse", "analyse"))
+    add_buttons(sheet, 3, 0, "analyse")
     return sheet
 
 

@@ -7,13 +7,13 @@ from engine.profit.cashflows import cashflow_columns
 from engine.profit.deterministic import profit_test
 from engine.profit.product import Product
 from engine.reconcile import DEFAULT_TOLERANCE, LINES
-from templates.input_sheets import InputRow, add_inputs, heading
+from templates.input_sheets import InputRow, add_buttons, add_inputs, heading
 from templates.pricing.validation.page import Example
 from xl.blocks import reconciliation as labels
 from xl.runs.book import NOT_PRICED
 from xl.sheets import theme
 from xl.sheets.layout import add_table, titled_sheet
-from xl.sheets.sheet import Button, DropDown, Sheet
+from xl.sheets.sheet import DropDown, Sheet
 from xl.sheets.theme import Style
 from xl.tables import table
 
@@ -66,7 +66,7 @@ def _mapping_sheet(product_sheet: str) -> Sheet:
     sheet.drop_downs.append(DropDown(lines.column(3), (labels.IN_FORCE, labels.SOLD)))
     sheet.names["Reconcile_mapping"] = block
     sheet.least_widths |= {block.left + 1: 22, block.left + 3: 20}
-    sheet.buttons.append(Button(sheet.area(3, 0), "Reconcile", "reconcile"))
+    add_buttons(sheet, 3, 0, "reconcile")
     sheet.landscape = False
     return sheet
 

@@ -1,7 +1,6 @@
 """The sheets of the pricing workbook, in order."""
 
 from engine.scenarios.presets import PRESETS
-from templates.input_sheets import RUN_STEP, GuideLine, start_sheet
 from templates.model_sheet import model_sheet
 from templates.pricing.analysis import analysis_sheets
 from templates.pricing.history import history_sheet
@@ -11,6 +10,7 @@ from templates.pricing.products import made_up_products
 from templates.pricing.reconciliation import reconciliation_sheets
 from templates.pricing.settings import calibration_sheet, settings_sheet
 from templates.pricing.validation import validation_sheets
+from templates.start_sheet import RUN_STEP, GuideLine, start_sheet
 from xl.sheets.names import distinct_sheet_names
 from xl.sheets.sheet import Sheet
 

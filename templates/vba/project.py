@@ -10,7 +10,7 @@ from typing import Any
 from templates.vba import generated
 from xl.catalogue import catalogue
 from xl.excel.actions import buttons
-from xl.excel.live_book import SETTINGS_SHEET
+from xl.excel.live_book import XLWINGS_SHEET
 from xl.runs.book import NOT_PRICED
 from xl.sheets.sheet import Sheet, macro_name
 from xl.sheets.writer import write_workbook
@@ -67,9 +67,9 @@ def put_modules(file: Any, for_addin: bool = False) -> None:
             file.vba_project().add_module(name, source, kind=kind)
 
 
-def settings_sheet() -> Sheet:
+def xlwings_sheet() -> Sheet:
     """A key here wins over the user's configuration, so the interpreter's path is not one."""
-    sheet = Sheet(SETTINGS_SHEET, hidden=True)
+    sheet = Sheet(XLWINGS_SHEET, hidden=True)
     sheet.put(
         0,
         0,

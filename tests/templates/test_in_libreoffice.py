@@ -7,7 +7,7 @@ import pytest
 from engine.profit.deterministic import profit_test
 from templates.pricing.products import made_up_products
 from templates.pricing.validation.front import NOT_CALCULATED
-from templates.vba.project import settings_sheet, write_macro_workbook
+from templates.vba.project import write_macro_workbook, xlwings_sheet
 from templates.workbooks import TEMPLATES, template_sheets
 from tests.excel.office import running_office
 from tests.excel.windows import NA
@@ -27,7 +27,7 @@ def test_the_workbooks_own_formulas_and_buttons_give_the_engines_numbers(tmp_pat
         for template in TEMPLATES:
             with subtests.test(template):
                 sheets, path = template_sheets(template), tmp_path / f"{template}.xlsm"
-                write_macro_workbook(path, [*sheets, settings_sheet()])
+                write_macro_workbook(path, [*sheets, xlwings_sheet()])
                 office.open(str(path))
                 office.calculate()
                 for sheet in sheets:

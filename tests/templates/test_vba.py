@@ -11,7 +11,7 @@ from pyopenvba.apps.excel import ExcelApplication
 from pyvbaanalysis import ConditionalCompilationEnvironment, analyze_workbook
 
 from templates.addin import addin_bytes
-from templates.input_sheets import start_sheet
+from templates.start_sheet import start_sheet
 from templates.vba import generated, project
 from tests.commands import unitlink_command
 from xl.catalogue import Argument, WorksheetFunction, catalogue
@@ -29,7 +29,7 @@ AWKWARD = WorksheetFunction(
 @pytest.fixture
 def book(tmp_path):
     path = tmp_path / "book.xlsm"
-    sheets = [start_sheet("pricing", "Title", "", ["Step"], ["Note"]), project.settings_sheet()]
+    sheets = [start_sheet("pricing", "Title", "", ["Step"], ["Note"]), project.xlwings_sheet()]
     project.write_macro_workbook(path, sheets)
     return path
 

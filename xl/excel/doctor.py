@@ -10,7 +10,7 @@ from pathlib import Path
 
 from xl.excel.installation import Machine, read_setting
 
-_OWN_PACKAGES = ("unitlink", "engine", "xl", "templates", "pyxll_funcs")
+OWN_PACKAGES = ("unitlink", "engine", "xl", "templates", "pyxll_funcs")
 _LIBRARIES = ("xlwings", "numpy", "pandas", "scipy", "numba", "arch", "statsmodels", "xlsxwriter")
 _INSTALL = "Type: unitlink install"
 
@@ -117,7 +117,7 @@ def _applescript(machine: Machine) -> Finding:
 def _shadows(folder: Path) -> Iterator[Finding]:
     if folder.resolve() == Path(__file__).resolve().parents[2]:
         return
-    for name in sorted({*_OWN_PACKAGES, *_LIBRARIES, *sys.stdlib_module_names}):
+    for name in sorted({*OWN_PACKAGES, *_LIBRARIES, *sys.stdlib_module_names}):
         for file in (folder / f"{name}.py", folder / name / "__init__.py"):
             if os.path.isfile(file):  # noqa: PTH113  # Unlike Path's, it never raises.
                 state = f"{file} would be imported in place of the module {name}"

@@ -13,7 +13,7 @@ from xl.results.stamp import is_result_sheet
 
 # Sheets that exist only while results are being replaced.
 SCRATCH_PREFIX = "unitlink scratch "
-SETTINGS_SHEET = "xlwings.conf"
+XLWINGS_SHEET = "xlwings.conf"
 _MOST_CELLS = 20_000_000
 _STAMP_CORNER = "A1:J10"
 
@@ -30,7 +30,7 @@ class LiveBook(Book):
         names = [
             page.name
             for page in workbook.sheets
-            if page.name != SETTINGS_SHEET and not is_scratch(page) and not holds_results(page)
+            if page.name != XLWINGS_SHEET and not is_scratch(page) and not holds_results(page)
         ]
         super().__init__(workbook.name, names, self._read)
 

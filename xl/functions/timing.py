@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from engine.guarantees.timing import COLUMNS
+from engine.fitting.timing import COLUMNS
 from xl.blocks.timing import timing_test_on
 from xl.catalogue import Rows, worksheet_function
 from xl.reading.cells import Cells

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import unitlink
-from engine.guarantees.timing import timing_test
+from engine.fitting.timing import timing_test
 
 MARKET = np.random.default_rng(3).normal(0.005, 0.04, 24).round(4).tolist()
 FUND = [max(each, -0.01) + 0.001 * (n % 3) for n, each in enumerate(MARKET)]

@@ -3,7 +3,7 @@ import pytest
 import statsmodels.api as sm
 
 from engine.errors import InputError
-from engine.guarantees.timing import timing_test
+from engine.fitting.timing import timing_test
 from engine.scenarios.generate import scenarios
 from engine.scenarios.model import Model
 from engine.scenarios.strategies import Fund
