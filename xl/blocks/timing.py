@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from engine.errors import Faults, InputError
-from engine.guarantees.timing import FUND, MARKET, RISK_FREE, TimingTest, timing_test
+from engine.fitting.timing import FUND, MARKET, RISK_FREE, TimingTest, timing_test
 from xl.reading.cells import Cells
 from xl.reading.dates import looks_like_date, read_dates
 from xl.reading.headers import DATE_HEADERS
