@@ -81,12 +81,12 @@ _RESIDUAL_DEVIATIONS = (5e5, 8e5, 3e5, 6e5, 2e4, 1.5e5, 6e5)
 _SEED = 1997
 
 
-def synthetic_history(years: int = 15, seed: int = _SEED) -> History:
+def synthetic_history(years: int = 15) -> History:
     """Simulated from the printed coefficients, in whole numbers that keep the identities."""
     start = {"Year": [_FIRST_YEAR - 1], **{name: [value] for name, value in _OPENING.items()}}
     model = given_system(EQUATIONS, start, COEFFICIENTS)
     system, span = model.system, _FIRST_YEAR + np.arange(years)
-    draws = np.random.default_rng(seed).standard_normal((10, years))
+    draws = np.random.default_rng(_SEED).standard_normal((10, years))
     new = np.rint(1.3e6 + 1.2e5 * draws[0])
     portfolio = np.rint(7.4e6 + 1.5e5 * draws[1])
     ended = new - np.diff(portfolio, prepend=_OPENING["PORT"])

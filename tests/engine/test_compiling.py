@@ -13,10 +13,10 @@ print(loop(1), sum(loop.stats.cache_hits.values()))
 
 
 def test_a_kernel_is_cached_until_a_file_that_it_inlines_changes(tmp_path):
-    (tmp_path / "loop.py").write_text(LOOP)
+    (tmp_path / "loop.py").write_text(LOOP, "utf-8")
 
     def run(added):
-        (tmp_path / "step.py").write_text(STEP.format(added))
+        (tmp_path / "step.py").write_text(STEP.format(added), "utf-8")
         command = [sys.executable, "-B", str(tmp_path / "loop.py")]
         return subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
 

@@ -87,7 +87,7 @@ def test_the_fund_grows_at_the_expected_return(model):
 
 @pytest.mark.parametrize("name", PRESETS)
 def test_presets_give_the_reference_distribution(name, shared):
-    cases = json.loads((shared / "cases/scenarios/jci_presets.json").read_text())
+    cases = json.loads((shared / "cases/scenarios/jci_presets.json").read_text("utf-8"))
     expected = cases[name]["annualised_20_year_return_percent"]
     blocks = (PRESETS[name].block(index, 240, DEFAULT_SEED) for index in range(391))
     wealth = np.concatenate([block.growth.prod(axis=0) for block in blocks])

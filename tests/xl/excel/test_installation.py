@@ -47,7 +47,7 @@ def test_an_installation_can_be_undone_even_after_a_second(tmp_path, platform):
 def test_undoing_keeps_an_interpreter_that_the_user_chose_since(tmp_path):
     machine = machine_in(tmp_path, "win32")
     install(machine, None)
-    machine.configuration.write_text('"INTERPRETER_WIN","theirs"\n')
+    machine.configuration.write_text('"INTERPRETER_WIN","theirs"\n', "utf-8")
     uninstall(machine)
     assert read_setting(machine, "INTERPRETER_WIN") == "theirs"
 
@@ -55,7 +55,7 @@ def test_undoing_keeps_an_interpreter_that_the_user_chose_since(tmp_path):
 def test_a_damaged_receipt_is_reported(tmp_path):
     machine = machine_in(tmp_path, "win32")
     install(machine, None)
-    machine.receipt.write_text("[]")
+    machine.receipt.write_text("[]", "utf-8")
     with pytest.raises(InputError, match="damaged"):
         uninstall(machine)
 

@@ -22,7 +22,7 @@ def frame(rows):
 
 @pytest.fixture(scope="module")
 def expected(shared):
-    return json.loads((shared / "cases/market/klein_expected.json").read_text())
+    return json.loads((shared / "cases/market/klein_expected.json").read_text("utf-8"))
 
 
 @pytest.mark.parametrize(
@@ -64,7 +64,7 @@ def test_klein_dynamic_solution_from_files(shared):
 
 
 def test_the_printed_coefficients_are_read_as_they_stand(shared):
-    with (shared / "cases/market/hendrych_coefficients.csv").open() as file:
+    with (shared / "cases/market/hendrych_coefficients.csv").open(encoding="utf-8") as file:
         printed = list(csv.reader(file))
     rules = [row[1:] for row in hendrych.SCENARIOS[:3]]
     arguments = (list(hendrych.EQUATIONS), hendrych.synthetic_rows(), rules)
@@ -83,7 +83,7 @@ def test_equations_in_every_shape(tmp_path):
     wanted = call("SPT_SYSTEM_FIT", lines, klein.DATA)
     for shape in ("\n".join(lines), [["My model"], *([line] for line in lines)]):
         assert call("SPT_SYSTEM_FIT", shape, klein.DATA) == wanted
-    (tmp_path / "e.txt").write_text("\n".join(["# one, two", *lines]))
+    (tmp_path / "e.txt").write_text("\n".join(["# one, two", *lines]), "utf-8")
     frame(klein.DATA).to_csv(tmp_path / "d.csv", index=False)
     printed = unitlink_command("call", "SPT_SYSTEM_FIT", tmp_path / "e.txt", tmp_path / "d.csv").out
     assert pd.read_csv(io.StringIO(printed)).Estimate.tolist() == pytest.approx(

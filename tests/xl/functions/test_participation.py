@@ -20,7 +20,7 @@ def participation(**changes):
 
 
 def test_all_of_the_papers_table(shared):
-    with (shared / "cases/participation/andini_table3.csv").open() as file:
+    with (shared / "cases/participation/andini_table3.csv").open(encoding="utf-8") as file:
         cells = list(csv.DictReader(file))
     ages, rates = [*range(15, 91, 5)], [0.03, 0.04, 0.05, 0.06]
     grids = {

@@ -18,7 +18,7 @@ def read_csv(path):
 def test_shared_cases_match_at_every_step(shared, case):
     folder = shared / "cases" / "profit-test"
     product = read_csv(folder / f"{case}.csv")
-    expected = json.loads((folder / "expected.json").read_text())[case]
+    expected = json.loads((folder / "expected.json").read_text("utf-8"))[case]
     figures = dict(call("SPT_PROFIT_TEST", product))
     assert {label: figures[label] for label in expected} == approx(expected, rel=1e-9)
     assert call("SPT_NPV", product) == figures["NPV"]

@@ -15,7 +15,7 @@ def call(name, *arguments):
 
 
 def test_paths_match_rugarch(shared):
-    cases = json.loads((shared / "cases/scenarios/paths.json").read_text())
+    cases = json.loads((shared / "cases/scenarios/paths.json").read_text("utf-8"))
     assert cases
     for case in cases:
         _, *rows = call("SPT_PATH", list(case["model"].items()), case["innovations"])

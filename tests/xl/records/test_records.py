@@ -70,7 +70,7 @@ def test_the_decimal_option_is_recorded(tmp_path):
     product = tmp_path / "p.csv"
     rows = [*plain_rows()[:3], ["Premium", "1.200"], ["Mortality", "none"], ["Policy fee", 12]]
     rows += [["Fund growth", "5%"], ["Risk discount rate", "9%"]]
-    product.write_text("\n".join(";".join(map(str, row)) for row in rows))
+    product.write_text("\n".join(";".join(map(str, row)) for row in rows), "utf-8")
     assert unitlink_command("run", product, "--trials", 9, "--decimal", "comma").code == 0
     assert unitlink.verify(tmp_path / "p-results.xlsx").confirmed
 

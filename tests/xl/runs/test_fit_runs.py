@@ -61,7 +61,7 @@ def test_pricing_on_the_fits_follows_the_history_and_settings(product):
 
 def test_a_history_file_replaces_the_sheet_and_the_blocks_read_back(workbook, product, tmp_path):
     history, output = tmp_path / "index.csv", tmp_path / "out.xlsx"
-    with history.open("w", newline="") as file:
+    with history.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file).writerows(price_rows())
     assert "add --fit" in unitlink_command("run", workbook, history).err
     done = unitlink_command("run", workbook, history, "--fit", "--trials", 256, "-o", output)

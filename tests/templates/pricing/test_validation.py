@@ -13,7 +13,7 @@ from templates.pricing.product_sheet import product_sheet
 from templates.pricing.products import made_up_products
 from templates.pricing.validation import front, steps
 from tests.products import SHARED_CASES, plain_rows, products, rows_of
-from tests.templates.validation_book import Recalculated, book_sheets, typed_sheet
+from tests.templates.pricing.validation_book import Recalculated, book_sheets, typed_sheet
 from xl.sheets.sheet import Formula, Sheet
 from xl.sheets.writer import write_workbook
 
@@ -157,7 +157,9 @@ def test_libreoffice_calculates_the_formulas_and_says_that_it_has_no_engine(tmp_
     sheets[0].put(choice.top, choice.left, [["It's typed"]])
     write_workbook(tmp_path / "book.xlsx", sheets)
     (tmp_path / "profile" / "user").mkdir(parents=True)
-    (tmp_path / "profile" / "user" / "registrymodifications.xcu").write_text(ALWAYS_RECALCULATE)
+    (tmp_path / "profile" / "user" / "registrymodifications.xcu").write_text(
+        ALWAYS_RECALCULATE, "utf-8"
+    )
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     command = ["soffice", "--headless", profile, "--convert-to", "xlsx", "--outdir", "out"]
     subprocess.run([*command, "book.xlsx"], cwd=tmp_path, check=True, capture_output=True)
