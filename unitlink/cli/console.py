@@ -1,10 +1,11 @@
 """Progress and tables in the terminal."""
 
-import re
 import shutil
 import sys
+import textwrap
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
+from itertools import count
 
 from rich import box
 from rich.console import Console
@@ -16,6 +17,7 @@ from engine.compiling import on_first_compile
 from xl.runs.job import Headline, Progress, RunResult
 
 _WIDEST = 10_000  # A number is never cut to fit the window.
+_NARROWEST, _HEADER_LINES = 7, 3
 _REPORTS = 4  # Progress lines in a log.
 
 
@@ -78,12 +80,16 @@ def _table(headline: Headline, columns: list[int]) -> Table:
         if _is_text(headline, column):
             table.add_column(Text(name))
         else:
-            # A header's words are stacked, to keep columns of numbers narrow.
-            stacked = re.sub(r"(?<=[A-Z])-(?=[A-Z])", "- ", name.replace(" *", "*"))
-            table.add_column(Text(stacked.replace(" ", "\n")), justify="right")
+            table.add_column(Text(_stacked(name.replace(" *", "*"))), justify="right")
     for row in body:
         table.add_row(*(Text(_shown(row[column], headline, column)) for column in columns))
     return table
+
+
+def _stacked(header: str) -> str:
+    """As narrow as a few lines allow, to keep a column of numbers narrow."""
+    wrapped = (textwrap.wrap(header, width, break_long_words=False) for width in count(_NARROWEST))
+    return "\n".join(next(lines for lines in wrapped if len(lines) <= _HEADER_LINES))
 
 
 def _is_text(headline: Headline, column: int) -> bool:

@@ -12,5 +12,5 @@ Dates = Annotated[
     str | None, typer.Option(help="DMY, MDY or YMD, where a file leaves the order of dates open.")
 ]
 Encoding = Annotated[
-    str | None, typer.Option(help="The code page of text files that are not Unicode, as cp1250.")
+    str | None, typer.Option(help="Of text files that are not Unicode, such as cp1250.")
 ]

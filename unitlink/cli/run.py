@@ -19,7 +19,9 @@ def run(
         Path | None,
         typer.Option("--output", "-o", help="The results workbook. [default: beside the input]"),
     ] = None,
-    trials: Annotated[int | None, typer.Option(help="Overrides the workbook's Trials.")] = None,
+    trials: Annotated[
+        int | None, typer.Option(help="Overrides the workbook's Trials. A portfolio also takes 0.")
+    ] = None,
     seed: Annotated[int | None, typer.Option(help="Overrides the workbook's Seed.")] = None,
     fit: Annotated[
         bool,

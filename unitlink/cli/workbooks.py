@@ -31,7 +31,7 @@ def new(
     path: Annotated[Path, typer.Argument(help="An .xlsm has buttons; an .xlsx has no macros.")],
     overwrite: Overwrite = False,
     plain: Annotated[
-        bool, typer.Option("--plain", help="No worksheet functions or check sheets, as for a Mac.")
+        bool, typer.Option("--plain", help="No live results, validation sheets or self-test.")
     ] = False,
 ) -> None:
     """Write a new workbook with sample inputs."""
