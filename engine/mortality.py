@@ -3,9 +3,10 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.resources import files
+from itertools import product
 
 import numpy as np
 
@@ -114,6 +115,24 @@ class PolicyYearRates(Mortality):
 
     def rates(self, age: int, sex: str, years: int) -> Floats:
         return np.array(self.by_year[:years] + self.by_year[-1:] * (years - len(self.by_year)))
+
+
+def first_difference(own: Mortality, other: Mortality) -> str | None:
+    """Where `own` has a rate that `other` does not share, in words; None if nowhere."""
+    if not isinstance(own, MortalityTable):
+        return None if own == replace(other, name=own.name) else "in kind"  # type: ignore[type-var]
+    for key, table in own.by_sex.items():
+        end = table.first_age + len(table.ultimate)
+        for sex, age in product("MF" if key == UNISEX else key, table.select or [table.first_age]):
+            years = max(end - age, 1)
+            try:
+                ours, theirs = own.rates(age, sex, years), other.rates(age, sex, years)
+            except InputError:
+                return "in the ages covered"
+            if (differs := ~np.isclose(ours, theirs, rtol=1e-12, atol=0)).any():
+                at = int(differs.argmax())
+                return f"for sex {sex} at age {age + at} ({ours[at]:.10g} and {theirs[at]:.10g})"
+    return None
 
 
 def named_mortality(name: str) -> Mortality:

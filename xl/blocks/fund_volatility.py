@@ -12,7 +12,7 @@ from engine.guarantees.fund_volatility import (
     FundVolatility,
     fund_volatility,
 )
-from xl.blocks.participation import each_cell, naming, read_number
+from xl.blocks.lines import each_cell, naming, read_number
 from xl.blocks.stock_prices import StockPrices, read_stock_prices
 from xl.reading.cells import Cells, label_key
 

@@ -12,7 +12,7 @@ from engine.errors import Fault, InputError
 from engine.fitting.history import PRICES, RETURNS, Returns, checked_history, price_returns
 from xl.reading.cells import Cells, label_key
 from xl.reading.dates import looks_like_date, read_date, read_dates
-from xl.reading.headers import CLOSE_HEADERS, DATE_HEADERS
+from xl.reading.headers import CLOSE_HEADERS, DATE_HEADERS, holds_remarks
 from xl.reading.tables import HEADER_SEARCH_ROWS, Table, find_table, header_key, table_under
 
 HISTORY_SHEET = "History"
@@ -172,6 +172,8 @@ def _find_column(cells: Cells, names: Sequence[str], usual_header: str) -> _Colu
     values = next((column for column in found if column not in (None, dates)), None)
     if values is None:
         others = [column for column in used if column != dates]
+        if len(others) > 1:
+            others = [column for column in others if not holds_remarks(cells, table.rows, column)]
         if len(others) != 1:
             cause = f"cannot tell which column to use; head it {usual_header}"
             raise cells.error(max(table.header_row, 0), used[0], cause)

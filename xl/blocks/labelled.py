@@ -1,13 +1,17 @@
 """Blocks: a label in the first column, and its values to the right."""
 
-from collections.abc import Collection, Iterator, Mapping
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import islice
+from typing import Any
 
-from engine.errors import Fault, Faults, InputError, suggestion
+from engine.errors import Fault, Faults, InputError, located, suggestion
+from engine.input_table import Input, Kind
 from xl.blocks.surroundings import refuse_misplaced, without_dressing
-from xl.reading.cells import Cells, label_key
+from xl.reading.cells import Cells, Value, label_key
+from xl.reading.tables import header_key
 
 # On a sheet, these two labels fence the block off from titles above and results below.
 START_MARK = "Input"
@@ -30,9 +34,27 @@ class LabelledRow:
             raise self.values.error(0, 0, "the value belongs in this cell, beside the label")
         for column, cell in enumerate(cells):
             if cell is not None and cell != cells[0]:
-                found = self.values.text(0, column)
-                raise self.values.error(0, column, f"takes one value, but '{found}' follows it")
+                cause = f"takes one value, but '{self.values.text(0, column)}' follows it"
+                raise self.values.error(0, column, cause + advice_on_notes(cell))
         return self.values
+
+    def value(self, spec: Input) -> Any:
+        """The row's one value, checked. A choice may be spelt with any spaces and hyphens."""
+        with located(self.values.where(), self.label):
+            cell = self.single()
+            if spec.kind is Kind.TEXT:
+                return spec.checked(cell.text())
+            if spec.kind is not Kind.CHOICE or cell.is_number():
+                return spec.checked(cell.number())
+            spellings = {header_key(str(choice)): choice for choice in spec.choices}
+            return spec.checked(spellings.get(header_key(cell.text()), cell.text()))
+
+
+def advice_on_notes(cell: Value) -> str:
+    """Words after a value may change its meaning, as `a month` does, so they need a header."""
+    if not isinstance(cell, str) or not re.search(r"[^\W\d]{3}", cell):
+        return ""
+    return ". If it is a note, put it in a last column under a header row: Label, Value, Notes"
 
 
 def label_column(cells: Cells, known: Collection[str]) -> tuple[int, int]:
@@ -108,6 +130,15 @@ def labelled_rows(
     return rows
 
 
+def read_block(
+    cells: Cells, names: Iterable[str], faults: Faults
+) -> tuple[Cells, dict[str, LabelledRow]]:
+    """The block of these labels, and its rows that have a value."""
+    labels = {label_key(name): name for name in names}
+    block = locate(cells, labels)
+    return block, {row.label: row for row in labelled_rows(block, labels, faults)}
+
+
 def _first_value_column(block: Cells) -> int:
     """Past any columns that the whole block leaves empty, as merged labels do."""
     for column in range(1, block.width):
@@ -119,7 +150,8 @@ def _first_value_column(block: Cells) -> int:
 def _unknown(typed: str, labels: Mapping[str, str]) -> str:
     if not typed:
         return "this row has a value but no label"
-    return f"unknown label '{typed}'.{suggestion(typed, labels.values())}"
+    advice = suggestion(typed, labels.values()) or " If the row is a remark, label it Note."
+    return f"unknown label '{typed}'.{advice}"
 
 
 @contextmanager

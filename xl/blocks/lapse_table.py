@@ -45,9 +45,15 @@ def read_named_lapses(cell: Cells, book: Book | None) -> list[float]:
     typed, column = cell.text(), ""
     if parts := re.fullmatch(r"(.+?) ?\[(.+)\]", typed):
         typed, column = parts[1], parts[2]
-    sheet = book and table_sheet(book, typed)
-    if not book or not sheet:
-        near = suggestion(typed, book.sheet_names) if book else ""
+    if book is None:
+        cause = (
+            f"expected a number, found '{typed}'. Only a run (the Run button or unitlink run) "
+            "looks a table up by its name; here, put the rates in this row, one for each year"
+        )
+        raise cell.error(0, 0, cause)
+    sheet = table_sheet(book, typed)
+    if not sheet:
+        near = suggestion(typed, book.sheet_names)
         cause = f"expected a number, found '{typed}', and the run has no table of that name.{near}"
         raise cell.error(0, 0, cause)
     cells = generic_table(book.sheet(sheet))

@@ -18,6 +18,7 @@ from engine.market.model import MarketModel
 from engine.market.system import System, spelled
 from xl.blocks.market import read_history
 from xl.reading.cells import Cells, label_key
+from xl.reading.headers import without_remarks
 
 _RULE_NAMES = {
     **{rule: rule for rule in RULES},
@@ -54,6 +55,9 @@ def read_scenario(
         return read_history(Cells.of(turned, f"{cells.source} (rows read as columns)")), None
     headers = (row for row in rows if label_key(row.text()) in ("variable", "name"))
     header = next((row.top for row in headers if not _names_variable(row, system)), -1)
+    if header >= 0:
+        kept = filled_rows(without_remarks(cells, header - cells.top))
+        rows = [row for row in kept if row.width > 1 or _names_variable(row, system)]
     for row in rows:
         with faults.gather():
             if label_key(row.text()) in ("years", "horizon") and row.width == 2:

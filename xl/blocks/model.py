@@ -22,6 +22,7 @@ from xl.blocks.labelled import (
     naming_cells,
     split_stack,
 )
+from xl.blocks.lines import filled_cells, refuse_unlikely_returns
 from xl.blocks.names import with_distinct_names
 from xl.blocks.own_scenarios import read_own_scenarios
 from xl.blocks.strategy import STRATEGY_LABELS, with_strategy
@@ -53,10 +54,10 @@ def read_models(cells: Cells) -> list[ScenarioSource]:
         # A heading over a list of presets is no block: it has no value beside it.
         is_list = filled.width == 1 and filled.height > 1 and label_key(filled.text()) == "model"
         if is_list:
-            return _read_each(_listed(filled.part(1)))
+            return _read_each(filled_cells(filled.part(1)))
         return _read_each(_stacked(locate(cells, MODEL_LABELS)))
     if _is_list_of_names(filled):
-        return _read_each(_listed(filled))
+        return _read_each(filled_cells(filled))
     return [read_own_scenarios(filled)]
 
 
@@ -90,15 +91,6 @@ def _is_list_of_names(cells: Cells) -> bool:
     is_line = cells.height == 1 or cells.width == 1
     is_setting = label_key(cells.text()) == label_key(LABELS["periods_per_year"])
     return is_line and not cells.is_number() and not is_setting
-
-
-def _listed(line: Cells) -> list[Cells]:
-    return [
-        line.part(row, row + 1, column, column + 1)
-        for row in range(line.height)
-        for column in range(line.width)
-        if line.rows[row][column] is not None
-    ]
 
 
 def _stacked(stack: Cells) -> list[Cells]:
@@ -154,6 +146,9 @@ def _read_block(block: Cells) -> ScenarioSource:
             # What could not be read is reported already, and is not missing as well.
             faults.extend(fault for fault in error.faults if fault.label not in unread)
     faults.raise_if_any()
+    if isinstance(model, Bootstrap):
+        past = next(row.values for row in rows if row.label == LABELS["past_returns"])
+        refuse_unlikely_returns(past, model.past_returns, model.periods_per_year)
     return with_strategy(model, strategy)
 
 

@@ -3,8 +3,9 @@
 import re
 
 from engine.errors import Fault, InputError, located, suggestion
-from engine.mortality import Makeham, Mortality, PolicyYearRates, named_mortality
+from engine.mortality import Makeham, Mortality, PolicyYearRates, first_difference, named_mortality
 from xl.blocks.lapse_table import looks_like_lapse_table, table_sheet
+from xl.blocks.lines import each_cell
 from xl.blocks.mortality_headers import describe_columns, find_header_row
 from xl.blocks.mortality_table import read_table
 from xl.reading.cells import Cells, label_key
@@ -53,18 +54,36 @@ def looks_like_mortality_table(cells: Cells) -> bool:
 
 
 def _sheet_named(cells: Cells, book: Book | None) -> Mortality | None:
-    """The user's own sheet comes before a built-in table of the same name."""
     name = book and table_sheet(book, cells.text())
     if book and name and looks_like_mortality_table(book.sheet(name)):
         if looks_like_lapse_table(book.sheet(name), by_name=True):
             raise cells.error(0, 0, f"'{name}' is a table of lapses, not of deaths")
-        return read_table(generic_table(book.sheet(name)), name)
+        return _unless_built_in(read_table(generic_table(book.sheet(name)), name), cells)
     return None
+
+
+def _unless_built_in(own: Mortality, cell: Cells) -> Mortality:
+    """A formula sees no sheets, so a built-in name must mean the same rates in a run too."""
+    try:
+        built_in = named_mortality(_standard_name(cell.text()))
+    except InputError:
+        return own
+    if difference := first_difference(own, built_in):
+        cause = (
+            f"'{cell.text()}' names both a sheet and a built-in table, and their rates differ "
+            f"{difference}. Rename the sheet, and type its new name here if you mean it"
+        )
+        raise cell.error(0, 0, cause)
+    return built_in
+
+
+def _standard_name(typed: str) -> str:
+    return re.sub(r"^(tmi|soa)[-_ ]?(?=[0-9])", r"\1 ", label_key(typed))
 
 
 def _named(cells: Cells, book: Book | None) -> Mortality:
     typed = cells.text()
-    name = re.sub(r"^(tmi|soa)[-_ ]?(?=[0-9])", r"\1 ", label_key(typed))
+    name = _standard_name(typed)
     try:
         return named_mortality(name)
     except InputError as error:
@@ -73,6 +92,8 @@ def _named(cells: Cells, book: Book | None) -> Mortality:
         cause = str(error).replace(f"'{name}'", f"'{typed}'", 1)
         if book and (near := suggestion(typed, book.sheet_names)):
             cause = cause.partition(" Did you mean")[0] + near
+        if not book and cause.endswith("your own."):
+            cause += " Only a run looks a sheet up by its name; here, pass the table as mortality."
         raise cells.error(0, 0, cause) from None
 
 
@@ -91,10 +112,8 @@ def _makeham(cells: Cells) -> Makeham:
 
 def _by_policy_year(cells: Cells) -> PolicyYearRates:
     rates = []
-    for row in range(cells.height):
-        for column in range(cells.width):
-            rates.append(cells.number(row, column))
-            if not 0 <= rates[-1] <= 1:
-                cause = f"expected a death probability from 0 to 1, found {rates[-1]:g}"
-                raise cells.error(row, column, cause)
+    for cell in each_cell(cells):
+        rates.append(cell.number())
+        if not 0 <= rates[-1] <= 1:
+            raise cell.error(0, 0, f"expected a death probability from 0 to 1, found {rates[-1]:g}")
     return PolicyYearRates(tuple(rates))

@@ -1,6 +1,5 @@
 """The user's own scenarios: simple returns, one trial a row, perhaps under `Periods per year`."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -12,15 +11,15 @@ from engine.scenarios.checks import checked_periods_per_year
 from engine.scenarios.inputs import DEFAULT_PERIODS_PER_YEAR, LABELS
 from engine.scenarios.own import LABEL, OwnScenarios
 from xl.blocks.labelled import LabelledRow
+from xl.blocks.lines import refuse_unlikely_returns, without_titles
 from xl.reading.cells import Cells, Value, label_key
 
 _MAX_FAULTS = 10
-# A title with these words may change what the numbers mean, so it is not passed over.
-_TELLING_WORDS = re.compile(r"%|\b(?:log|per ?cent|persen|period|annual|year|quarter|week|da[iy])")
 
 
 def read_own_scenarios(cells: Cells) -> OwnScenarios:
-    cells = _without_titles(cells.trimmed())
+    cells = cells.trimmed()
+    cells = without_titles(cells) if cells.width > 1 else cells
     periods_per_year = DEFAULT_PERIODS_PER_YEAR
     label = LABELS["periods_per_year"]
     if label_key(cells.text()) == label_key(label):
@@ -34,34 +33,18 @@ def read_own_scenarios(cells: Cells) -> OwnScenarios:
     trials = [at for at, row in enumerate(cells.rows) if cells.width == 1 or not _is_empty(row)]
     returns = numbers_of(cells, LABEL, trials)
     try:
-        return OwnScenarios(returns, periods_per_year)
+        scenarios = OwnScenarios(returns, periods_per_year)
     except InputError as error:
         (fault,) = error.faults
         trial, column = divmod(fault.position, cells.width)
         where = cells.where(trials[trial], column)
         raise InputError(replace(fault, where=where)) from None
+    refuse_unlikely_returns(cells, returns, periods_per_year)
+    return scenarios
 
 
 def _is_empty(row: Sequence[Value]) -> bool:
     return row.count(None) == len(row)
-
-
-def _without_titles(cells: Cells) -> Cells:
-    """Without the rows above and below the returns that hold one cell of words."""
-
-    def is_title(at: int) -> bool:
-        filled = [cell for cell in cells.rows[at] if cell is not None]
-        if len(filled) != 1 or not isinstance(filled[0], str):
-            return not filled
-        words = label_key(filled[0])
-        return bool(re.search("[a-z]{4}", words)) and not _TELLING_WORDS.search(words)
-
-    rows = range(cells.height if cells.width > 1 else 0)
-    top = next((at for at in rows if not is_title(at)), None)
-    if top is None:
-        return cells
-    bottom = next(at for at in reversed(rows) if not is_title(at)) + 1
-    return cells if bottom - top == cells.height else cells.part(top, bottom).trimmed()
 
 
 def numbers_of(cells: Cells, label: str, rows: Sequence[int] | None = None) -> Floats:

@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 
-from engine.errors import Faults, located
 from engine.guarantees.policy_value_basis import require_interest
 from engine.input_table import Kind, declare, inputs_of
 from engine.profit.inputs import MAX_TERM
 from engine.profit.product import Product
-from xl.blocks.labelled import labelled_rows, locate, naming_cells
+from xl.blocks.labelled import LabelledRow, locate, naming_cells
+from xl.blocks.lines import filled_cells, read_numbers
 from xl.blocks.product import LABELS
-from xl.blocks.settings import TrialSettings
-from xl.reading.cells import Cells, label_key
+from xl.blocks.settings import TrialSettings, read_settings
+from xl.reading.cells import Cells
 
 MAX_TERMS = 8
 
@@ -40,24 +40,18 @@ def require_interest_in(cells: Cells, product: Product) -> None:
 
 def read_value_settings(cells: Cells) -> tuple[ValueSettings, dict[int, str]]:
     """The settings, and the cell of each term."""
-    by_label = {spec.label: spec for spec in VALUE_INPUTS}
-    labels = {label_key(label): label for label in by_label}
-    faults, values = Faults(), {}
-    term_cells: dict[int, str] = {}
-    for row in labelled_rows(locate(cells, labels), labels, faults):
-        spec = by_label[row.label]
-        if not spec.by_year:
-            with faults.gather(row.label), located(row.values.where()):
-                cell = row.single()
-                given = cell.text() if spec.kind is Kind.CHOICE else cell.number()
-                values[spec.field] = spec.checked(given)
-            continue
-        for column in (c for c, cell in enumerate(row.values.rows[0]) if cell is not None):
-            with faults.gather(row.label), located(row.values.where(0, column)):
-                (term,) = spec.checked(row.values.number(0, column))
-                if term in term_cells or len(term_cells) == MAX_TERMS:
-                    cause = f"expected up to {MAX_TERMS} terms, all different, found {term} as well"
-                    raise row.values.error(0, column, cause)
-                term_cells[term] = row.values.where(0, column)
-    faults.raise_if_any()
+    values = read_settings(cells, VALUE_INPUTS, {"terms": _read_terms})
+    term_cells = values.pop("terms", {})
     return ValueSettings(terms=tuple(sorted(term_cells)), **values), term_cells
+
+
+def _read_terms(row: LabelledRow) -> dict[int, str]:
+    spec = next(spec for spec in VALUE_INPUTS if spec.label == row.label)
+    cells = filled_cells(row.values)
+    term_cells: dict[int, str] = {}
+    for cell, (term,) in zip(cells, read_numbers(cells, spec), strict=True):
+        if term in term_cells or len(term_cells) == MAX_TERMS:
+            cause = f"expected up to {MAX_TERMS} terms, all different, found {term} as well"
+            raise cell.error(0, 0, cause)
+        term_cells[term] = cell.where()
+    return term_cells

@@ -11,6 +11,7 @@ from engine.profit.inputs import INPUT_BY_LABEL, INPUTS, MAX_TERM
 from engine.profit.product import Product
 from xl.blocks.labelled import (
     LabelledRow,
+    advice_on_notes,
     label_column,
     labelled_rows,
     locate,
@@ -139,7 +140,8 @@ def _by_year(spec: Input, cells: Cells, first_years: list[int] | None) -> list[f
         try:
             (value,) = _checked(spec, cells.number(0, column), cells, column)
         except InputError as error:
-            faults.extend(error.faults)
+            advice = advice_on_notes(cell) if 0 < column == cells.width - 1 else ""
+            faults.extend(replace(fault, cause=fault.cause + advice) for fault in error.faults)
         else:
             by_year += by_year[-1:] * (year - 1 - len(by_year)) + [value]
     faults.raise_if_any()

@@ -7,7 +7,7 @@ from typing import Any
 from engine.errors import Faults, located
 from engine.profit.product import Product
 from engine.reconcile import LINES, Reconciliation, TheirColumn, reconcile
-from xl.blocks.labelled import LabelledRow, labelled_rows, locate, naming_cells
+from xl.blocks.labelled import LabelledRow, naming_cells, read_block
 from xl.reading.cells import Cells, label_key
 from xl.reading.tables import Table, find_table
 
@@ -23,7 +23,7 @@ _OPTIONS = {
     "Tolerance": ("tolerance", Cells.number),
     "Relative tolerance": ("relative_tolerance", Cells.number),
 }
-_LABELS = {label_key(name): name for name in (PRODUCT_LABEL, PROJECTION_LABEL, *_OPTIONS, *LINES)}
+_LABELS = (PRODUCT_LABEL, PROJECTION_LABEL, *_OPTIONS, *LINES)
 # The marks that start the rows of a Prophet file.
 _ROW_MARKS = ("!", "!1")
 
@@ -39,8 +39,8 @@ class ColumnMap:
 
 
 def read_column_map(cells: Cells) -> ColumnMap:
-    block, faults = locate(cells, _LABELS), Faults()
-    rows = {row.label: row for row in labelled_rows(block, _LABELS, faults)}
+    faults = Faults()
+    block, rows = read_block(cells, _LABELS, faults)
     column_map = ColumnMap(block, rows)
     for label, row in rows.items():
         with faults.gather(label):

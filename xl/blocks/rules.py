@@ -4,8 +4,9 @@ from typing import Any
 
 from engine.errors import Faults, located
 from engine.pricing.checklist import Rule
-from xl.blocks.analysis import refuse_other_columns
 from xl.reading.cells import Cells, label_key
+from xl.reading.dates import read_date
+from xl.reading.headers import refuse_other_columns
 from xl.reading.tables import find_table
 
 RULES_SHEET = "Rules"
@@ -46,5 +47,7 @@ def _value(cells: Cells, row: int, column: int, field: str) -> Any:
         return cells.whole_number(row, column)
     if field.startswith("at_"):
         return cells.number(row, column)
+    if field == "as_of" and isinstance(day := cells.rows[row][column], float) and day > 9999:
+        return str(read_date(cells, row, column))
     text = cells.text(row, column)
     return label_key(text) if field == "applies_to" else text

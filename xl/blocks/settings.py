@@ -1,6 +1,6 @@
 """Blocks of single-valued inputs, such as a run's settings."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -11,8 +11,8 @@ from engine.scenarios.generate import MAX_SEED
 from engine.scenarios.parameter_risk import CHOICES
 from engine.scenarios.source import DEFAULT_SEED, DEFAULT_TRIALS, MAX_TRIALS
 from xl.blocks.history import read_bound
-from xl.blocks.labelled import labelled_rows, locate
-from xl.reading.cells import Cells, label_key
+from xl.blocks.labelled import LabelledRow, read_block
+from xl.reading.cells import Cells
 
 SETTINGS_SHEET = "Settings"
 MODELS_SHEET_CHOICE, FITTED_CHOICE, BOTH_CHOICE = "Models sheet", "fitted models", "both"
@@ -57,23 +57,24 @@ class PricingSettings(TrialSettings):
 
 TRIAL_INPUTS = inputs_of(TrialSettings)
 PRICING_INPUTS = inputs_of(PricingSettings)
-_IS_FIRST_DATE = {"fit_from": True, "fit_to": False}
+
+RowReader = Callable[[LabelledRow], Any]
+_DATE_READERS: dict[str, RowReader] = {
+    "fit_from": lambda row: read_bound(row.single(), is_first=True),
+    "fit_to": lambda row: read_bound(row.single(), is_first=False),
+}
 
 
-def read_settings(cells: Cells, inputs: Sequence[Input]) -> dict[str, Any]:
-    """The checked values that the block gives, by field name."""
+def read_settings(
+    cells: Cells, inputs: Sequence[Input], readers: Mapping[str, RowReader] = _DATE_READERS
+) -> dict[str, Any]:
+    """The checked values that the block gives, by field name. `readers` take special fields."""
     by_label = {spec.label: spec for spec in inputs}
-    labels = {label_key(label): label for label in by_label}
-    faults = Faults()
-    values = {}
-    for row in labelled_rows(locate(cells, labels), labels, faults):
-        spec = by_label[row.label]
-        with faults.gather(row.label), located(row.values.where()):
-            cell = row.single()
-            if spec.field in _IS_FIRST_DATE:
-                values[spec.field] = read_bound(cell, _IS_FIRST_DATE[spec.field])
-                continue
-            is_text = spec.kind is Kind.TEXT or (spec.kind is Kind.CHOICE and not cell.is_number())
-            values[spec.field] = spec.checked(cell.text() if is_text else cell.number())
+    faults, values = Faults(), {}
+    for label, row in read_block(cells, by_label, faults)[1].items():
+        spec = by_label[label]
+        with faults.gather(label), located(row.values.where()):
+            read = readers.get(spec.field)
+            values[spec.field] = read(row) if read else row.value(spec)
     faults.raise_if_any()
     return values

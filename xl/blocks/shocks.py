@@ -1,5 +1,6 @@
 """A table of shocks, in the several forms in which people write one."""
 
+import math
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,8 +9,8 @@ from dataclasses import dataclass, replace
 from engine.errors import Faults, InputError, located
 from engine.input_table import Kind
 from engine.pricing.shocks import ADD, FALL, MULTIPLY, SET, Shock, is_market, shocked_inputs
-from xl.blocks.analysis import refuse_other_columns
 from xl.reading.cells import Cells, label_key
+from xl.reading.headers import refuse_other_columns
 from xl.reading.tables import find_table, header_key
 
 SHOCKS_SHEET = "Shocks"
@@ -133,12 +134,31 @@ def _shock(cells: Cells, row: int, column: int, layout: _Layout) -> Shock:
     if len(hows) > 1:
         raise InputError(f"this shock says both {' and '.join(sorted(hows))}")
     how = hows.pop() if hows else _implied(subject, typed)
+    if cells.is_number(row, column) or how in (_UP, _DOWN):
+        _refuse_bare_percent(subject, how, size, typed)
     if is_market(subject):
         falls = {FALL: abs(size), _DOWN: abs(size), _UP: -size, MULTIPLY: 1 - size}
         how, size = (FALL, falls[how]) if how in falls else (how, size)
     elif how in (_UP, _DOWN):
         how, size = MULTIPLY, 1 + size if how == _UP else 1 - abs(size)
     return Shock(subject, how, size, "" if layout.name is None else cells.text(row, layout.name))
+
+
+def _refuse_bare_percent(subject: str, how: str, size: float, typed: str) -> None:
+    """`up 10` and `multiply 110` leave many inputs in range, yet surely mean percent."""
+    if "%" in typed or is_market(subject):
+        return
+    spec = shocked_inputs(subject)[0]
+    if how == ADD:
+        # Beyond the input's range, the input itself says so.
+        least = 1 if spec.high <= 1 else 5
+        is_suspect = spec.kind is Kind.RATE and least <= abs(size) <= spec.high - spec.low
+    else:
+        is_suspect = abs(size) > {_UP: 1, _DOWN: 1, MULTIPLY: 25}.get(how, math.inf)
+    if is_suspect:
+        meant = f"x{size + (how == _UP):g}" if how in (_UP, MULTIPLY) else f"{100 * size:+g}pp"
+        cause = f"{size:g} is {size:.0%}. Sizes are fractions: type {size:g}% or {size / 100:g}"
+        raise InputError(cause if how == _DOWN else f"{cause}. If you do mean it, type {meant}")
 
 
 def _implied(subject: str, typed: str) -> str:

@@ -3,17 +3,14 @@
 from dataclasses import replace
 from typing import Any
 
-from engine.errors import Faults, InputError, located
-from engine.input_table import Kind
+from engine.errors import Faults, InputError
 from engine.scenarios.presets import PRESETS
 from engine.scenarios.source import ScenarioSource
-from engine.scenarios.strategies import STRATEGIES, STRATEGY_INPUTS, Fund
+from engine.scenarios.strategies import STRATEGY_INPUTS, Fund
 from xl.blocks.labelled import LabelledRow
 from xl.reading.cells import label_key
-from xl.reading.tables import header_key
 
 _INPUTS = {spec.label: spec for spec in STRATEGY_INPUTS}
-_SPELLINGS = {header_key(strategy): strategy for strategy in STRATEGIES}
 STRATEGY_LABELS = {label_key(label): label for label in _INPUTS}
 
 
@@ -25,14 +22,8 @@ def with_strategy(source: ScenarioSource, rows: list[LabelledRow]) -> ScenarioSo
     given: dict[str, Any] = {}
     for row in rows:
         spec = _INPUTS[row.label]
-        with faults.gather(row.label), located(row.values.where()):
-            cell = row.single()
-            if spec.kind is Kind.CHOICE:
-                given[spec.field] = spec.checked(
-                    _SPELLINGS.get(header_key(cell.text()), cell.text())
-                )
-            else:
-                given[spec.field] = spec.checked(cell.number())
+        with faults.gather():
+            given[spec.field] = row.value(spec)
     faults.raise_if_any()
     # A name that the user chose stands. A preset's or a kind's would hide the strategy.
     is_unnamed = source.name in PRESETS or source.name == getattr(source, "kind", None)

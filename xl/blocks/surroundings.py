@@ -4,13 +4,27 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from engine.errors import suggestion
+from engine.profit.inputs import INPUTS
 from xl.reading.cells import Cells, Value, label_key
 from xl.reading.headers import is_remark
 from xl.reading.numbers import readings
+from xl.reading.sex import sex_named
+from xl.reading.tables import starts_like_note
 
 _LABEL_HEADERS = ("input", "inputs", "label", "parameter", "item", "assumption", "field", "asumsi")
 _VALUE_HEADERS = ("value", "values", "nilai", "hodnota", "wartość")
-_TITLE_LABELS = ("title", "author", "prepared by", "checked by", "date", "version", "tanggal")
+_TITLE_LABELS = (
+    *("title", "author", "prepared by", "checked by", "reviewed by", "approved by", "date"),
+    *("version", "company", "insurer", "department", "project", "exported"),
+    *("judul", "tanggal", "perusahaan"),
+)
+# A row with one of these is meant as an input, whatever its label.
+_INPUT_WORDS = {
+    *(label_key(str(choice)) for spec in INPUTS for choice in spec.choices),
+    *("yes", "true", "false", "tidak", "monthly", "quarterly", "yearly", "annual", "percent"),
+}
+_SENTENCE_WORDS = 4
 # "Model 2" is a heading.
 _NUMBERED_HEADINGS = ("model", "product", "name", "policy year")
 _LABEL_AND_VALUE = re.compile(r"([^0-9:=;]+?)(?: ?[:=;] ?| )([-0-9][^ ;]*)(?:;.*)?")
@@ -41,14 +55,15 @@ def refuse_misplaced(
         if readings(parts[2]) and not _is_given(cells, column, keys, rows, parts[1]):
             cause = "the label and its value share a cell; put the value in the next one"
             raise cells.error(row, column, cause)
-    # Results may follow after an empty row, under the same names as inputs.
     for row in range(rows.stop + 1, cells.height):
-        if cells.rows[row][column] is None:
-            break
-        key = keys[row]
-        is_input = key in known and _has_value(cells.rows[row], column)
-        if is_input and not _is_given(cells, column, keys, rows, key):
-            cause = f"this input stands below the row '{cells.text(rows.stop, column)}'"
+        key, values = keys[row], cells.rows[row]
+        if key not in known or not _has_value(values, column):
+            continue
+        if not any(keys[at] == key and cells.rows[at][column:] == values[column:] for at in rows):
+            cause = (
+                f"this input stands below the row '{cells.text(rows.stop, column)}', where nothing "
+                "is read. Move it up or, if it is no input, out of this column"
+            )
             raise cells.error(row, column, cause)
 
 
@@ -67,7 +82,8 @@ def without_dressing(
         is_header = word in _LABEL_HEADERS and any(_key(c) in _VALUE_HEADERS for c in rows[row])
         if is_header:
             header = rows[row]
-        if is_header or word in _TITLE_LABELS or is_remark(word):
+        is_titled = re.split(" ?:", word)[0] in _TITLE_LABELS or is_remark(word.partition(":")[0])
+        if is_header or is_titled or _is_prose(block, keys, known, row):
             rows[row] = [None] * block.width
     notes = next(
         (at for at, c in enumerate(header) if at > 1 and type(c) is str and is_remark(c)), 0
@@ -81,6 +97,29 @@ def without_dressing(
     ):
         rows = [row[:notes] for row in rows]
     return replace(block, rows=rows)
+
+
+def _is_prose(block: Cells, keys: Keys, known: Collection[str], row: int) -> bool:
+    """Whether the row is a title or footnote of several cells, and cannot be a mistyped input."""
+    key, values = keys[row] or "", block.rows[row]
+    if not _has_value(values, 0):
+        return False
+    inputs = [at for at, other in enumerate(keys) if other in known]
+    if not inputs or inputs[0] < row < inputs[-1]:
+        return False
+    between = block.rows[row : inputs[0]] or block.rows[inputs[-1] : row]
+    stands_apart = any(other.count(None) == len(other) for other in between)
+    if not stands_apart and len(key.split()) < _SENTENCE_WORDS and not starts_like_note(key):
+        return False
+    if suggestion(key, known) or any(re.search(rf"\b{re.escape(name)}", key) for name in known):
+        return False
+    return all(_is_free_text(cell) for cell in values[1:] if cell is not None)
+
+
+def _is_free_text(cell: Value) -> bool:
+    if not isinstance(cell, str) or any(map(str.isdigit, cell)):
+        return False
+    return len(cell) > 2 and label_key(cell) not in _INPUT_WORDS and not sex_named(cell)
 
 
 def _key(cell: Value) -> str | None:

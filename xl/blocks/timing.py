@@ -3,18 +3,19 @@
 from dataclasses import dataclass, replace
 from datetime import date
 
-from engine.errors import Faults, InputError
+from engine.errors import Faults
 from engine.fitting.timing import FUND, MARKET, RISK_FREE, TimingTest, timing_test
+from xl.blocks.lines import naming
 from xl.reading.cells import Cells
 from xl.reading.dates import looks_like_date, read_dates
-from xl.reading.headers import DATE_HEADERS
+from xl.reading.headers import DATE_HEADERS, holds_remarks
 from xl.reading.tables import find_table
 
 
 @dataclass(frozen=True)
 class _Series:
     values: list[float]
-    places: list[str]
+    places: list[Cells]
     dates: list[date] | None = None
 
 
@@ -26,12 +27,8 @@ def timing_test_on(fund: Cells, market: Cells, risk_free: Cells | None) -> Timin
                 series[label] = _read_series(cells.trimmed())
     faults.raise_if_any()
     _require_same_dates([each for each in series.values() if each.dates])
-    try:
+    with naming({label: each.places for label, each in series.items()}):
         return timing_test(*(each.values for each in series.values()))
-    except InputError as error:
-        raise InputError(
-            *(replace(f, where=series[f.label].places[f.position]) for f in error.faults)
-        ) from None
 
 
 def _read_series(cells: Cells) -> _Series:
@@ -52,6 +49,8 @@ def _read_series(cells: Cells) -> _Series:
     if date_column is None and looks_like_date(cells.rows[rows[0]][columns[0]]):
         date_column = columns[0] if len(columns) > 1 else None
     columns = [column for column in columns if column != date_column]
+    if len(columns) > 1:
+        columns = [column for column in columns if not holds_remarks(cells, rows, column)]
     if len(columns) != 1:
         cause = f"expected one column of returns, with or without dates, found {len(columns)}"
         raise cells.error(rows[0], 0, cause)
@@ -71,7 +70,8 @@ def _is_word(cells: Cells, row: int, column: int) -> bool:
 
 
 def _at(cells: Cells, positions: list[tuple[int, int]]) -> _Series:
-    return _Series([cells.number(*at) for at in positions], [cells.where(*at) for at in positions])
+    places = [cells.part(row, row + 1, column, column + 1) for row, column in positions]
+    return _Series([cell.number() for cell in places], places)
 
 
 def _require_same_dates(dated: list[_Series]) -> None:
@@ -79,8 +79,9 @@ def _require_same_dates(dated: list[_Series]) -> None:
         pairs = zip(dated[0].dates or (), other.dates or (), strict=False)
         for position, (expected, found) in enumerate(pairs):
             if found != expected:
-                raise InputError(
-                    f"{other.places[position]}: this return is for {found}, but its partner in "
-                    f"{dated[0].places[position]} is for {expected}. Give the same dates in the "
-                    "same order, or leave the dates out"
+                cause = (
+                    f"this return is for {found}, but its partner in "
+                    f"{dated[0].places[position].where()} is for {expected}. Give the same dates "
+                    "in the same order, or leave the dates out"
                 )
+                raise other.places[position].error(0, 0, cause)

@@ -1,6 +1,10 @@
 """Headers that mean the same to every reader, in English, Indonesian, Polish and Czech."""
 
-from xl.reading.tables import header_key
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+
+from xl.reading.cells import Cells
+from xl.reading.tables import Table, header_key
 
 # Each in order of preference.
 DATE_HEADERS = ("Date", "Dates", "Tanggal", "Tgl", "Data", "Datum", "Datetime", "Month", "Bulan")
@@ -17,3 +21,34 @@ _REMARKS = frozenset(
 
 def is_remark(header: str) -> bool:
     return header_key(header).removesuffix("s") in _REMARKS
+
+
+def refuse_other_columns(
+    table: Table, read: Collection[int | None], expected: Iterable[str]
+) -> None:
+    """A column that is neither read nor plainly a remark may be meant to change the result."""
+    for column, header in table.headers.items():
+        if column not in read and not is_remark(header) and header_key(header) != "no":
+            cause = f"unknown header '{header}'; expected {', '.join(expected)} or Note"
+            raise table.cells.error(table.header_row, column, cause)
+
+
+def holds_remarks(cells: Cells, rows: Iterable[int], column: int) -> bool:
+    """Whether these rows have words in the column, and nothing else."""
+    filled = [row for row in rows if cells.rows[row][column] is not None]
+    return bool(filled) and all(
+        isinstance(cell := cells.rows[row][column], str)
+        and cell[0].isalpha()
+        and not cells.is_number(row, column)
+        for row in filled
+    )
+
+
+def without_remarks(cells: Cells, header_row: int) -> Cells:
+    """Without a last column that is headed as remarks and holds no number."""
+    *_, (column, header) = ((at, c) for at, c in enumerate(cells.rows[header_row]) if c is not None)
+    if not isinstance(header, str) or not is_remark(header):
+        return cells
+    if not holds_remarks(cells, range(header_row, cells.height), column):
+        return cells
+    return replace(cells, rows=[[*row[:column], None, *row[column + 1 :]] for row in cells.rows])

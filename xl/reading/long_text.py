@@ -11,14 +11,15 @@ from itertools import chain, islice
 from engine.errors import Fault, InputError, located
 from xl.reading.cells import Cells
 from xl.reading.limits import check_extent
-from xl.reading.numbers import Notation
-from xl.reading.text_files import delimited, plain_numbers
+from xl.reading.numbers import Notation, mixed_marks
+from xl.reading.text_files import delimited, plain_numbers, refuse_cut_short
 from xl.reading.values import Value, clean_text
 
 LONG_TEXT = 1_000_000  # Characters.
 PIECE_ROWS = 5_000
 
 _LINE_END = re.compile(r"\r\n?|\n")
+_DECIMAL_ROW = re.compile("[dD](?i:ecimal)")
 _LAST_LINE = "end of the text"
 
 
@@ -26,6 +27,7 @@ class LongText:
     def __init__(self, text: str, source: str) -> None:
         self.source = source
         self._delimiter, self._text = delimited(text)
+        refuse_cut_short(self._text, self._delimiter)
         self._needs_cleaning = "#" in text or not text.isascii()
 
     def digest(self) -> str:
@@ -46,18 +48,31 @@ class LongText:
         return text.count(end) - sum(1 for _ in blank)
 
     def pieces(self) -> Iterator[Cells]:
-        """Every row, in order. The whole text is searched for its decimal mark first."""
-        notation = Notation(comma_separated=self._delimiter == ",")
-        marks: dict[str, str] = {}
-        for piece in self._text_pieces():
-            notation.stated_mark = notation.stated_mark or piece.notation.stated_mark
-            marks = dict(piece.notation.proofs()) | marks
-        if not notation.stated_mark:
-            notation.marks = marks
+        """Every row, in order, under one decimal mark."""
+        notation = self._notation()
         mark = next(iter(notation.marks)) if len(notation.marks) == 1 else None
         for piece in self._text_pieces():
             rows = plain_numbers(piece.rows, notation, mark)
+            if mark and not notation.stated_mark:
+                marks = dict(Notation(rows, piece.top).proofs()) | notation.marks
+                if len(marks) == 2:
+                    raise InputError(Fault(mixed_marks(marks), where=self.source))
             yield Cells(rows, self.source, piece.top, notation=notation)
+
+    def _notation(self) -> Notation:
+        """The search ends at the first proof of a mark, unless the user may have chosen one."""
+        text, notation = self._text, Notation(comma_separated=self._delimiter == ",")
+        may_be_chosen = notation.options.decimal or _DECIMAL_ROW.search(text)
+        has_marks = "." in text or ('"' if notation.comma_separated else ",") in text
+        marks: dict[str, str] = {}
+        for piece in self._text_pieces() if has_marks or may_be_chosen else ():
+            notation.stated_mark = notation.stated_mark or piece.notation.stated_mark
+            marks = dict(piece.notation.proofs()) | marks
+            if marks and not may_be_chosen:
+                break
+        if not notation.stated_mark:
+            notation.marks = marks
+        return notation
 
     def _text_pieces(self) -> Iterator[Cells]:
         records, top = self._records(), 0

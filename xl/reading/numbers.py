@@ -65,6 +65,13 @@ def mark_shown(text: str) -> str | None:
     return None
 
 
+def mixed_marks(marks: dict[str, str]) -> str:
+    return (
+        f"{marks['.']} implies a decimal point, but {marks[',']} implies a decimal comma. "
+        "Write all numbers in one way"
+    )
+
+
 @dataclass(eq=False)
 class Notation:
     """How one whole sheet, file or argument writes its numbers and dates.
@@ -127,10 +134,7 @@ class Notation:
                 marks = option if len(marks) == 2 else option | marks
         marks = marks or self._marks_elsewhere
         if len(marks) == 2:
-            raise InputError(
-                f"'{text}' cannot be read safely: {marks['.']} implies a decimal point, but "
-                f"{marks[',']} implies a decimal comma. Write all numbers in one way"
-            )
+            raise InputError(f"'{text}' cannot be read safely: {mixed_marks(marks)}")
         for mark, reason in marks.items():
             if mark in found:
                 return found[mark]

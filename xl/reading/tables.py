@@ -11,6 +11,10 @@ from xl.reading.dates import looks_like_date
 HEADER_SEARCH_ROWS = 100
 
 _NOTE = re.compile(r"(?:sources?|notes?|sumber|catatan|keterangan|zdroj|źródło)\b|[*#©]+ ?\w")
+_MISTYPED = re.compile(
+    r"-?inf|nan|n/?a|null|(?:about |approx\.? |ca?\.? |[~<>] ?)?"
+    r"[-+]?[0-9o]*[.,][0-9][^ ]*(?: [^ ]+)?"
+)
 
 
 @dataclass(frozen=True)
@@ -100,9 +104,15 @@ def table_under(cells: Cells, header_row: int) -> Table:
     """The table whose header is known to be in this row."""
     below = range(header_row + 1, cells.height)
     rows = [r for r in below if _filled(cells, r)]
-    start = next((at for at, row in enumerate(rows) if _has_data(cells, row)), 0)
+    # In a lone column, nothing beside a bad first or last value shows that its row is data.
+    is_column = all(_filled(cells, row) == 1 for row in rows)
+
+    def is_bad_value(row: int) -> bool:
+        return is_column and any(type(c) is str and is_mistyped_number(c) for c in cells.rows[row])
+
+    start = next((at for at, r in enumerate(rows) if _has_data(cells, r) or is_bad_value(r)), 0)
     end = len(rows)
-    while end > start + 1 and _is_note(cells, rows[end - 1]):
+    while end > start + 1 and _is_note(cells, rows[end - 1]) and not is_bad_value(rows[end - 1]):
         end -= 1
     if not rows:
         raise cells.error(header_row, 0, "the table has a header but no rows")
@@ -119,6 +129,11 @@ def _has_data(cells: Cells, row: int) -> bool:
         for column, cell in enumerate(cells.rows[row])
         if cell is not None
     )
+
+
+def is_mistyped_number(text: str) -> bool:
+    """A decimal with a stray word or letter, or a word that programs write for no number."""
+    return bool(_MISTYPED.fullmatch(label_key(text)))
 
 
 def starts_like_note(text: str) -> bool:

@@ -5,13 +5,14 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
-from itertools import islice
+from itertools import dropwhile, islice
 
 from engine.errors import InputError
 from xl.reading.cells import Cells
 from xl.reading.limits import MAX_CELLS, check_extent
 from xl.reading.numbers import Notation, readings
 from xl.reading.options import current_options
+from xl.reading.tables import starts_like_note
 from xl.reading.values import Value, clean_text
 
 _BYTE_ORDER_MARKS = (
@@ -31,6 +32,7 @@ _CENTRAL_EUROPEAN = re.compile(
 _NOT_A_LATIN_CODE_PAGE = re.compile(rb"[\x80-\xff]{6}|\xc3[\xa0-\xbf]|\xe2\x80")
 # Prophet writes in the machine's code page, whichever that is.
 _PROPHET_HEADER = re.compile(rb"(?m)^![0-9]*,")
+_SAMPLE = 100_000  # Characters.
 _NOT_TEXT = "this is neither a workbook nor a text file"
 # Codes with leading zeros, and whole numbers too long for a float, stay text.
 _WHOLE = r"-?(?:0|[1-9][0-9]{0,14})"
@@ -83,8 +85,31 @@ def delimited(text: str) -> tuple[str, str]:
     return _delimiter(text), text
 
 
+def refuse_cut_short(text: str, delimiter: str) -> None:
+    """A table whose rows all match its header, but for a last one that is short and unended."""
+    if text.endswith(("\n", "\r")):
+        return
+    try:
+        *rows, last = csv.reader(text[-_SAMPLE:].splitlines()[-4:], delimiter=delimiter)
+        head = list(csv.reader(text[:_SAMPLE].splitlines()[:-1][:100], delimiter=delimiter))
+    except (csv.Error, ValueError):
+        return
+    width = max(map(len, head), default=0)
+    has_figures = any(field[:1].isdigit() for field in last) and not starts_like_note(last[0])
+    if len(rows) < 3 or len(last) >= width or not has_figures:
+        return
+    header, *body = dropwhile(lambda row: len(row) < width, head)
+    is_header = header[-1].strip() and not any(map(readings, header))
+    if is_header and len(body) > 2 and all(len(row) == width for row in (*body[:-1], *rows)):
+        raise InputError(
+            f"the last row has {len(last)} of the table's {width} cells and no line break, as if "
+            "the file were cut short. If it is whole, end it with a line break"
+        )
+
+
 def read_delimited(text: str, source: str) -> Cells:
     delimiter, text = delimited(text)
+    refuse_cut_short(text, delimiter)
     cells = Cells.of_clean_rows(_split(text, delimiter), source)
     cells.notation.comma_separated = delimiter == "," and cells.width > 1
     return _with_plain_numbers(cells)

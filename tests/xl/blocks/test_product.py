@@ -32,7 +32,7 @@ def test_policy_year_applies_to_the_rows_below_it_and_empty_cells_carry_on():
 def test_finds_the_block_on_a_sheet_between_its_marks():
     inputs = [["Help", "unit", *row] for row in plain_rows()]
     sheet = [["Title"], [None, None, "Input", "Value"], *inputs]
-    sheet += [[None, None, "End of inputs"], [None, None, "Premium", 99]]
+    sheet += [[None, None, "End of inputs"], [None, None, "NPV", 99]]
     assert read(sheet) == read(plain_rows())
 
 

@@ -5,6 +5,8 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from engine.errors import InputError
+from engine.mortality import named_mortality
+from tests.books import book_of
 from tests.products import plain_rows, products, rows_of
 from xl.blocks.growth import profit_test_on
 from xl.blocks.history import read_returns
@@ -108,3 +110,52 @@ def test_model_points_with_a_column_of_remarks():
     points = model_points(read(PLAIN), [["Age", "Remarks"], [30, "checked"], [35, None]])
     assert len(points) == 2
     assert "Remarks" in points.notes[0]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Company", "PT Contoh"], *PLAIN],
+        [["PT Contoh", "Jakarta"], [], *PLAIN],
+        [*PLAIN, ["All figures are made up", "and in rupiah"]],
+        [*PLAIN, ["Source: pricing team", 2024]],
+        [*PLAIN, ["End of inputs"], [], ["NPV", 5], ["Age", 40]],
+    ],
+)
+def test_titles_and_footnotes_of_several_cells(rows):
+    assert read(rows) == read(PLAIN)
+
+
+@pytest.mark.parametrize(
+    ("rows", "fault"),
+    [
+        ([*PLAIN, ["Colour", "blue"]], "A15: unknown label 'Colour'.*label it Note"),
+        ([*PLAIN, [], ["Komisi", 0.4]], "A16: unknown label"),
+        ([*PLAIN, [], ["Komisi", "40% then 10%"]], "A16: unknown label"),
+        ([*PLAIN, [], ["Cadangan", "zeroise"]], "A16: unknown label"),
+        ([*PLAIN, [], ["Resrve", "please"]], "A16: unknown label.*Did you mean"),
+        ([*PLAIN, ["How the death benefit works", "the greater"]], "A15: unknown label"),
+        ([["Jenis kelamin", "wanita"], [], *PLAIN], "A1: unknown label"),
+        ([*PLAIN[:3], [], ["PT Contoh", "Jakarta"], [], *PLAIN[3:]], "A5: unknown label"),
+        (plain_rows({"Premium": [100, "a month"]}), "C4.*Label, Value, Notes"),
+        (plain_rows({"Age": [40, "next birthday"]}), "C2.*Label, Value, Notes"),
+        ([*PLAIN, ["End of inputs"], [], ["NPV", 5], ["Commission", 0.1]], "A18: .* stands below"),
+        ([*PLAIN, ["End of inputs"], [], ["Premium", 99]], "A17: .* stands below"),
+        (plain_rows({"Lapse": "Agency"}), "B11.*Only a run"),
+        (plain_rows({"Mortality": "Agency"}), "B10.*Only a run"),
+    ],
+)
+def test_what_may_be_an_input_is_never_passed_over(rows, fault):
+    with pytest.raises(InputError, match=fault):
+        read(rows)
+
+
+def test_a_sheet_cannot_change_what_a_built_in_name_means():
+    built_in = named_mortality("TMI 2011")
+    rates = zip(range(20, 80), *(built_in.rates(20, sex, 60) for sex in "MF"), strict=True)
+    table = [["Age", "Male", "Female"], *map(list, rates)]
+    cells = Cells.of(PLAIN, "Sheet")
+    assert read_product(cells, book=book_of({"tmi 2011": table})) == read(PLAIN)
+    table[11][2] = 0.5
+    with pytest.raises(InputError, match=r"B10.*differ for sex F at age 30 \(0.5 and .*Rename"):
+        read_product(cells, book=book_of({"tmi 2011": table}))
