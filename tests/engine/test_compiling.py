@@ -18,6 +18,8 @@ def test_a_kernel_is_cached_until_a_file_that_it_inlines_changes(tmp_path):
     def run(added):
         (tmp_path / "step.py").write_text(STEP.format(added), "utf-8")
         command = [sys.executable, "-B", str(tmp_path / "loop.py")]
-        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
+        return subprocess.run(
+            command, capture_output=True, encoding="utf-8", check=True
+        ).stdout.split()
 
     assert [run(1), run(1), run(2)] == [["2", "0"], ["2", "1"], ["3", "0"]]

@@ -96,7 +96,7 @@ def running_office(profile):
     deadline = threading.Timer(_SECONDS_ALLOWED, stop)
     deadline.start()
     command = [_SYSTEM_PYTHON, "-I", Path(__file__).with_name("office_driver.py"), pipe]
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "encoding": "utf-8"}
     with subprocess.Popen(command, **pipes) as driver:
         try:
             yield Office(driver)
