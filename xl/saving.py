@@ -6,6 +6,8 @@ import os
 import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TextIO
 
@@ -30,36 +32,72 @@ def check_target(path: Path | str, overwrite: bool) -> None:
         raise _refusal(target, _cause(error)) from None
 
 
+@dataclass(frozen=True)
+class _Finished:
+    path: Path | str
+    temporary: Path
+    target: Path
+    overwrite: bool
+
+
+# The files of inner `saving` blocks, which wait for the outermost one.
+_waiting: ContextVar[list[_Finished] | None] = ContextVar("waiting", default=None)
+
+
 @contextmanager
 def saving(path: Path | str, overwrite: bool = False) -> Iterator[Path]:
     """Yield a temporary path beside `path`, which takes its name once the block has ended well.
 
-    If the finished file cannot take the name, it is kept, and the message says where.
+    Files of nested blocks belong together: all take their names at the end, or none does. If
+    they cannot, they are kept, and the message says where.
     """
     check_target(path, overwrite)
     target = Path(path).resolve()
     temporary = target.with_name(f"{target.stem[:40]}.{secrets.token_hex(4)}{target.suffix}")
+    outer = _waiting.get()
+    finished: list[_Finished] = []
+    token = _waiting.set(finished)
     try:
         temporary.touch(exist_ok=False)
         yield temporary
         with temporary.open("rb+") as written:
             os.fsync(written.fileno())
     except BaseException as error:
-        with suppress(OSError):
-            temporary.unlink()
+        for unwanted in (temporary, *(file.temporary for file in finished)):
+            with suppress(OSError):
+                unwanted.unlink()
         # XlsxWriter wraps the system's error in one of its own.
         for cause in (error, *error.args[:1]):
             if isinstance(cause, OSError):
                 raise _refusal(path, f"{_cause(cause)}; nothing was changed") from None
         raise
-    kept = f"The new file is kept as '{temporary}'"
-    if target.exists() and not overwrite:
-        raise _refusal(path, f"a file of this name appeared meanwhile. {kept}")
+    finally:
+        _waiting.reset(token)
+    finished.append(_Finished(path, temporary, target, overwrite))
+    if outer is None:
+        _give_names(finished)
+    else:
+        outer += finished
+
+
+def _give_names(files: list[_Finished]) -> None:
     try:
-        temporary.replace(target)
+        for file in files:
+            if file.target.exists() and not file.overwrite:
+                raise _refusal(file.path, f"a file of this name appeared meanwhile. {_kept(files)}")
+            if file.target.exists() and len(files) > 1:
+                # This changes nothing, but fails on Windows if the file is open.
+                file.target.replace(file.target)
+        for file in files:
+            file.temporary.replace(file.target)
     except OSError as error:
-        cause = f"the file cannot be replaced ({error.strerror}); is it open in Excel? {kept}"
-        raise _refusal(path, cause) from None
+        cause = f"the file cannot be replaced ({error.strerror}); is it open in Excel?"
+        raise _refusal(file.path, f"{cause} {_kept(files)}") from None
+
+
+def _kept(files: list[_Finished]) -> str:
+    names = [f"'{file.temporary}'" for file in files if file.temporary.exists()]
+    return f"The new {'files are' if len(names) > 1 else 'file is'} kept as {' and '.join(names)}"
 
 
 def write_csv(rows: Iterable[Iterable[object]], stream: TextIO) -> None:

@@ -78,3 +78,11 @@ def test_csv_keeps_every_digit_and_keeps_text_text():
     assert list(csv.reader(io.StringIO(stream.getvalue()))) == [
         ["'=1+1", "'+a", "'-a", "'\t@a", "a,b", "", "-2", "0.30000000000000004"]
     ]
+
+
+def test_files_of_nested_blocks_are_lost_or_kept_together(tmp_path):
+    with pytest.raises(KeyboardInterrupt), saving(tmp_path / "outer.csv"):
+        with saving(tmp_path / "inner.csv") as inner:
+            inner.write_text("new")
+        raise KeyboardInterrupt
+    assert not list(tmp_path.iterdir())

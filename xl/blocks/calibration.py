@@ -11,6 +11,7 @@ CALIBRATION_HEADERS = {
     "Quantile": ("Percentile",),
     "Calibration point": ("Wealth factor", "Point"),
 }
+_HIGHEST_YEARLY_FACTOR = 5
 
 
 def looks_like_calibration(cells: Cells) -> bool:
@@ -32,5 +33,8 @@ def read_calibration_points(cells: Cells) -> list[CalibrationPoint]:
     for row in table.rows:
         with faults.gather(), located(table.cells.where(row, columns[0])):
             points.append(checked_point(*(table.cells.number(row, column) for column in columns)))
+            if points[-1].wealth ** (1 / points[-1].years) > _HIGHEST_YEARLY_FACTOR:
+                cause = f"expected what 1 grows to, as 0.8 for 80%; found {points[-1].wealth:g}"
+                raise table.cells.error(row, columns[-1], cause)
     faults.raise_if_any()
     return points

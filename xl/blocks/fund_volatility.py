@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.errors import Fault, InputError, suggestion
 from engine.guarantees.fund_volatility import (
     PERIODS_PER_YEAR,
@@ -118,6 +119,13 @@ def _periods_per_year(stocks: StockPrices) -> int:
     return periods
 
 
+def _hover_around_one(prices: Floats) -> bool:
+    """A price wanders from its mean. A growth factor is as far from it as from the last one."""
+    if len(prices) < 24 or not 0.9 < np.median(prices) < 1.2:
+        return False
+    return bool((np.diff(prices, axis=0).var(axis=0) > prices.var(axis=0)).all())
+
+
 def _warnings(stocks: StockPrices, periods_per_year: float) -> list[str]:
     warnings = [f"The column '{name}' holds text and was left out." for name in stocks.text_columns]
     if stocks.rows_without_prices:
@@ -127,6 +135,8 @@ def _warnings(stocks: StockPrices, periods_per_year: float) -> list[str]:
     if (factor := np.exp(moves[row, column])) > _SUSPECT_FACTOR:
         where = stocks.cells.where(stocks.rows[row + 1], stocks.columns[column])
         warnings.append(f"{where}: the price moves by a factor of {factor:.3g}. Is it a split?")
+    if _hover_around_one(stocks.prices):
+        warnings.append("These look like growth factors, not prices: each move is undone at once.")
     if stocks.dates:
         gaps = _gaps(stocks)
         if max(gaps) > max(_LONG_GAP_DAYS, 1.9 * float(np.median(gaps))):

@@ -76,13 +76,13 @@ def without_dressing(
     """
     rows, header = list(block.rows), above
     for row, key in enumerate(keys):
-        if key is None or key in known:
+        if key is None or key in known or not _has_value(rows[row], 0):
             continue
-        word = key.rstrip(": ")
+        word = key.partition(":")[0].rstrip()
         is_header = word in _LABEL_HEADERS and any(_key(c) in _VALUE_HEADERS for c in rows[row])
         if is_header:
             header = rows[row]
-        is_titled = re.split(" ?:", word)[0] in _TITLE_LABELS or is_remark(word.partition(":")[0])
+        is_titled = word in _TITLE_LABELS or is_remark(word)
         if is_header or is_titled or _is_prose(block, keys, known, row):
             rows[row] = [None] * block.width
     notes = next(
@@ -102,8 +102,6 @@ def without_dressing(
 def _is_prose(block: Cells, keys: Keys, known: Collection[str], row: int) -> bool:
     """Whether the row is a title or footnote of several cells, and cannot be a mistyped input."""
     key, values = keys[row] or "", block.rows[row]
-    if not _has_value(values, 0):
-        return False
     inputs = [at for at, other in enumerate(keys) if other in known]
     if not inputs or inputs[0] < row < inputs[-1]:
         return False

@@ -5,7 +5,7 @@ from datetime import date
 
 from engine.errors import Faults
 from engine.fitting.timing import FUND, MARKET, RISK_FREE, TimingTest, timing_test
-from xl.blocks.lines import naming
+from xl.blocks.lines import naming, refuse_unlikely_returns
 from xl.reading.cells import Cells
 from xl.reading.dates import looks_like_date, read_dates
 from xl.reading.headers import DATE_HEADERS, holds_remarks
@@ -28,7 +28,13 @@ def timing_test_on(fund: Cells, market: Cells, risk_free: Cells | None) -> Timin
     faults.raise_if_any()
     _require_same_dates([each for each in series.values() if each.dates])
     with naming({label: each.places for label, each in series.items()}):
-        return timing_test(*(each.values for each in series.values()))
+        test = timing_test(*(each.values for each in series.values()))
+    days = next((each.dates for each in series.values() if each.dates and each.dates[1:]), None)
+    # Without dates the returns may be yearly.
+    gap = abs((days[-1] - days[0]).days) / (len(days) - 1) if days else 365
+    for each in series.values():
+        refuse_unlikely_returns(each.places[0], each.values, 365 / max(gap, 1))
+    return test
 
 
 def _read_series(cells: Cells) -> _Series:

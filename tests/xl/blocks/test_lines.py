@@ -101,3 +101,20 @@ def test_a_rules_date_may_be_a_serial():
     header = ["Rule", "Measure", "At least", "As of"]
     rules = read_rules(Cells.of([header, ["A", "Term", 5, 44634], ["B", "Term", 5, 2022]], "rules"))
     assert [rule.as_of for rule in rules] == ["2022-03-14", "2022"]
+
+
+def test_calm_monthly_returns_in_percent_are_refused_by_the_timing_test():
+    fund, market = np.random.default_rng(1).normal([[0.4], [0]], [[0.3], [0.05]], (2, 40))
+    with pytest.raises(InputError, match=r"fund_returns.*Give fractions"):
+        call("SPT_TIMING_TEST", list(zip(MONTH_ENDS, fund, strict=True)), market)
+
+
+def test_growth_factors_for_prices_are_pointed_out():
+    factors = 1 + np.random.default_rng(1).normal(0, 0.02, (60, 1))
+    assert "growth factors" in call("SPT_VOLATILITY", factors)[-1][1]
+    assert "growth factors" not in str(call("SPT_VOLATILITY", factors.cumprod(axis=0)))
+
+
+def test_a_calibration_point_in_percent():
+    with pytest.raises(InputError, match=r"C1.*0\.8 for 80%"):
+        call("SPT_SCENARIO_CHECK", "JCI GARCH", 100, 1, [[1, 0.05, 80]])
