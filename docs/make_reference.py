@@ -17,8 +17,8 @@ def functions_page() -> str:
         NOTICE,
         "# Worksheet functions",
         "",
-        'Each is also `unitlink call NAME ...` and `unitlink.call("NAME", ...)`. A *block* has a',
-        "label in its first column and values to the right; a *table* has one header row. Rates",
+        'Each is also `unitlink call NAME ...` and `unitlink.call("NAME", ...)`. A *block* is',
+        "rows that each start with a label; a *table* is columns under one row of headers. Rates",
         "are fractions. Arguments in brackets may be left out. The same arguments always give the",
         "same result. In Excel, [`SPT_LAST_ERROR`](excel.md#functions) explains a refusal.",
     ]

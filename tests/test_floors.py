@@ -1,4 +1,4 @@
-"""Each folder imports only from the floors below it."""
+"""Imports run downwards, from the command line to the engine."""
 
 import ast
 from pathlib import Path

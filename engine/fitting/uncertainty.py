@@ -66,8 +66,12 @@ def uncertainty(search: Search, estimates: dict[str, float], scale: float) -> Un
         scores = (densities(tiny) - densities(-tiny)) / (2 * tiny.diagonal()[:, None])
         outer = scores @ scores.T
         is_cusped = search.kind.form == volatility.TGARCH or estimates.get("delta", 2) <= 1
-        sizes = [_CUSPED_STEP if is_cusped and name == "mu" else _STEP for name in free]
-        steps = np.fmin(sizes / np.sqrt(outer.diagonal()), [min(room[n] / 2, 0.1) for n in free])
+        shares = [_CUSPED_STEP if is_cusped and name == "mu" else _STEP for name in free]
+        sizes = shares / np.sqrt(outer.diagonal())
+        if estimates.get("delta", 2) < 1 and "mu" in free:
+            # These cusps are infinitely steep, so the plain average's error sets the step.
+            sizes[free.index("mu")] = _CUSPED_STEP / len(search.returns) ** 0.5
+        steps = np.fmin(sizes, [min(room[name] / 2, 0.1) for name in free])
         moves = _hessian_moves(steps)
         if search.kind.form == volatility.EGARCH:
             moves = _between_kinks(moves, lambda each: residuals_of(lanes(each), search.returns))

@@ -58,7 +58,7 @@ class ProductInputs:
         default=12, choices=(1, 2, 4, 12))
 
     premium: ByYear = _premiums(
-        "Premium", AMOUNT, "amount a year", "The year's total, or the single premium",
+        "Premium", AMOUNT, "amount a year", "All of a year's instalments, or the single payment",
         required=True, **_AMOUNT)
     premium_frequency: int | str = _premiums(
         "Premium frequency", CHOICE, "choice", "Payments a year, or single",

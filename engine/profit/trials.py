@@ -22,7 +22,7 @@ def periods_needed(product: Product, model: ScenarioSource) -> int:
     """The model's periods in the product's term. They must compound into whole steps."""
     if model.periods_per_year % product.steps_per_year:
         raise InputError(
-            f"{model.name} has {model.periods_per_year} periods a year, which do not compound "
+            f"{model.name} has Periods per year {model.periods_per_year}; they do not compound "
             f"into the {product.steps_per_year} steps a year of {product.name}"
         )
     return product.years * model.periods_per_year

@@ -12,7 +12,7 @@ from xl.blocks.market import read_model
 from xl.blocks.market_scenarios import read_answer, read_names, read_orders, read_scenario
 from xl.catalogue import Rows, worksheet_function
 from xl.functions.arguments import SeedArgument, optional_whole_number, seed_of, single
-from xl.functions.warned import with_a_warning_a_row
+from xl.functions.warned import with_warnings_column
 from xl.reading.cells import Cells, label_key
 from xl.tables import nan_as_not_available
 
@@ -125,4 +125,4 @@ def spt_system_simulate(
 
 
 def _with_warnings(rows: Rows, warnings: Sequence[str]) -> Rows:
-    return with_a_warning_a_row(nan_as_not_available(rows), warnings)
+    return with_warnings_column(nan_as_not_available(rows), warnings)

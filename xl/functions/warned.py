@@ -7,7 +7,6 @@ from engine.pricing.basis import warnings_beside_trials
 from engine.profit.product import Product
 from xl import tables
 from xl.catalogue import Rows
-from xl.sheets.sheet import MAX_TEXT
 
 
 def trials_block(figures: Mapping[str, Any], product: Product, warnings: tuple[str, ...]) -> Rows:
@@ -16,12 +15,10 @@ def trials_block(figures: Mapping[str, Any], product: Product, warnings: tuple[s
 
 
 def with_warnings_column(table: Rows, warnings: Sequence[str]) -> Rows:
-    """All the warnings in one cell, atop a last column."""
-    return with_a_warning_a_row(table, [" ".join(warnings)[:MAX_TEXT]] if warnings else [])
+    """A last column, so that no figure moves; a warning a row, as Excel cuts long text in an array.
 
-
-def with_a_warning_a_row(table: Rows, warnings: Sequence[str]) -> Rows:
-    """Warnings take a last column, so that no figure moves. Its last cell holds all that remain."""
+    Its last cell holds all that remain.
+    """
     if not warnings:
         return table
     rows = table if len(table) > 1 else [*table, [None] * len(table[0])]

@@ -36,6 +36,7 @@ from xl.results import analysis as results
 from xl.results.stamp import Stamp
 from xl.runs.job import Headline, Progress, RunOptions, RunResult
 from xl.runs.pricing_inputs import read_pricing_inputs
+from xl.runs.samples import made_up_note
 
 DEFAULT_INPUT, DEFAULT_TARGET = "Management charge", 0.1
 _OWN_SHEETS = (ANALYSIS_SHEET, SHOCKS_SHEET, RULES_SHEET)
@@ -107,6 +108,7 @@ def prepare(books: Sequence[Book], options: RunOptions) -> AnalysisJob:
     product = _named(inputs.products, None if options.sheet else chosen.get("Product"))
     model = _named(inputs.models, chosen.get("Model"))
     settings, notes = inputs.settings, list(inputs.notes)
+    notes += filter(None, [made_up_note([product])])
     if len(inputs.products) > 1 and not chosen:
         notes.append(f"Of {len(inputs.products)} products, only {product.name} was analysed.")
     job = AnalysisJob(product, model, settings.trials, settings.seed, notes)

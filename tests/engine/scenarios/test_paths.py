@@ -108,7 +108,7 @@ def aparch_long_run(innovation):
         ),
     ],
 )
-def test_without_a_state_a_path_starts_at_the_long_run_volatility(kind, more, expected):
+def test_the_first_volatility_defaults_to_the_long_run_level(kind, more, expected):
     model = Model(kind, BASE | more, distribution="t" if "nu" in more else "normal")
     assert path(model, [1.0]).volatility[0] == pytest.approx(expected, rel=1e-7)
 

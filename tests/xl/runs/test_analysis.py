@@ -29,7 +29,8 @@ def test_the_template_reads_back_as_the_defaults_and_its_results_can_join_it(tmp
     assert (*job.shocks.shocks, *job.rules) == (*STANDARD_SHOCKS, *INDONESIAN_RULES)
     results = job.run(Stamp("test"), lambda _: None).sheets
     write_workbook(tmp_path / "out.xlsx", sheets + results)
-    assert prepare([read_book(tmp_path / "out.xlsx")], OPTIONS).notes == []
+    notes = prepare([read_book(tmp_path / "out.xlsx")], OPTIONS).notes
+    assert notes == ["The product is a made-up example."]
 
 
 def test_a_plain_product_takes_the_defaults():
