@@ -62,7 +62,7 @@ def test_names_stay_text_and_distinct_in_a_pricing_run(folder):
     assert expected <= texts_of_csv(Path("p-results-trials.csv").read_text("utf-8-sig"))
     succeed("verify", "p-results.xlsx")
     assert {*FORMULAS, "=2+2"} <= texts_of_csv(
-        succeed("call", "SPT_TABLE", "p.csv", "model.csv", 20)
+        succeed("call", "SPT_STUDY", "p.csv", "model.csv", 20)
     )
 
 
