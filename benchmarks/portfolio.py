@@ -47,7 +47,7 @@ def write_points(path: Path, count: int) -> None:
         "Premium": random.uniform(12e6, 60e6, count).round(2),
         "Sum assured": random.integers(100_000, 400_000, count) * 1000,
     }
-    with path.open("w", newline="") as file:
+    with path.open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows([columns, *zip(*columns.values(), strict=True)])
 
 

@@ -12,7 +12,7 @@ from engine.scenarios.volatility import CGARCH, EGARCH, MIN_VOLATILITY, Recursio
 
 MAX_RETURN_LIMIT = 10.0
 
-EXPECTED_RETURN = Range(-1, 1, excludes_low=True)
+EXPECTED_RETURN = Range(-1, 0.99, excludes_low=True)
 _RETURN = Range(-100, 100)
 _OPTIONAL_NUMBERS = {
     "last_volatility": Range(MIN_VOLATILITY, 100),

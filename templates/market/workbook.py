@@ -42,8 +42,8 @@ _NOTES = (
     "paper's or says anything of that market.",
     "Equations:  CS = EX + V(-1)  is estimated, with a constant, and (-1) is a lag.  "
     "V = 1*DV + V(-1)  fixes the coefficient of DV.  identity TR = P + PROF  estimates nothing.  "
-    "endogenous price  names Solved for, though never left of an = sign.  instruments EX, V(-1)  replaces "
-    "the default instruments.",
+    "endogenous price  solves for a variable that never stands left of an = sign.  "
+    "instruments EX, V(-1)  replaces the default instruments.",
     "Random scenarios draw each exogenous variable independently of the others. They leave out the "
     "equations' errors and the doubt about the coefficients unless Settings asks for them.",
 )

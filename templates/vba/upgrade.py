@@ -6,6 +6,7 @@ from zipfile import BadZipFile
 
 from engine.errors import InputError, located
 from templates.vba.project import OWN_MODULE, modules, put_modules
+from xl.reading.files import read_book
 from xl.runs.files import unused_path
 from xl.saving import saving
 
@@ -38,9 +39,8 @@ def stored_modules(path: Path) -> dict[str, str]:
     from pyopenvba import ExcelFile
     from pyopenvba.exceptions import PyOpenVBAError
 
+    read_book(path)  # Refuses what is missing, damaged, locked or too large, in the usual words.
     with located(str(path)):
-        if not path.is_file():
-            raise InputError("no such file")
         if path.suffix.lower() == ".xlsx":
             return {}
         try:

@@ -7,6 +7,8 @@ import pytest
 import unitlink
 from tests.commands import unitlink_command
 from tests.products import plain_rows, write_rows
+from xl.sheets.sheet import Sheet
+from xl.sheets.writer import write_workbook
 
 
 @pytest.fixture
@@ -93,3 +95,13 @@ import unitlink.__main__
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (130, "")
+
+
+def test_call_finds_the_table_that_a_product_names_in_its_workbook(tmp_path):
+    table = [["Age", "q"], *([age, 0.004] for age in range(30, 60))]
+    sheets = [Sheet("Plan"), Sheet("Company")]
+    sheets[0].put(0, 0, plain_rows({"Mortality": "Company"}))
+    sheets[1].put(0, 0, table)
+    write_workbook(tmp_path / "book.xlsx", sheets)
+    done = unitlink_command("call", "SPT_PM", f"{tmp_path / 'book.xlsx'}!Plan")
+    assert float(done.out) == unitlink.call("SPT_PM", plain_rows({"Mortality": 0.004}))

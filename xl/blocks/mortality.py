@@ -63,7 +63,7 @@ def _sheet_named(cells: Cells, book: Book | None) -> Mortality | None:
 
 
 def _unless_built_in(own: Mortality, cell: Cells) -> Mortality:
-    """A formula sees no sheets, so a built-in name must mean the same rates in a run too."""
+    """Not every formula sees sheets, so a built-in name must mean the same rates everywhere."""
     try:
         built_in = named_mortality(_standard_name(cell.text()))
     except InputError:

@@ -55,7 +55,6 @@ class PricingSettings(TrialSettings):
 # fmt: on
 
 
-TRIAL_INPUTS = inputs_of(TrialSettings)
 PRICING_INPUTS = inputs_of(PricingSettings)
 
 RowReader = Callable[[LabelledRow], Any]

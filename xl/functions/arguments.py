@@ -11,6 +11,7 @@ from engine.scenarios.source import DEFAULT_SEED, DEFAULT_TRIALS
 from xl.blocks.mortality import read_mortality
 from xl.blocks.product import read_product
 from xl.reading.cells import Cells
+from xl.sheets.sheet import MAX_ROWS
 
 ProductArgument = Annotated[
     Cells, "A product block: labels in the first column, values to their right."
@@ -38,6 +39,12 @@ SeedArgument = Annotated[
 
 def optional_whole_number(cells: Cells | None) -> int | None:
     return None if cells is None else single(cells).whole_number()
+
+
+def check_room_for(trials: Cells | None) -> None:
+    """For a result with a row for each trial."""
+    if trials is not None and single(trials).whole_number() >= MAX_ROWS:
+        raise trials.error(0, 0, f"a worksheet has room for {MAX_ROWS - 1:,} trials at most")
 
 
 def seed_of(cells: Cells | None) -> int:

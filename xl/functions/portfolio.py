@@ -8,6 +8,7 @@ from xl.catalogue import Rows, worksheet_function
 from xl.functions.arguments import (
     SeedArgument,
     TrialsArgument,
+    check_room_for,
     naming_run_arguments,
     optional_whole_number,
     seed_of,
@@ -46,6 +47,8 @@ def spt_portfolio(
         raise by.error(0, 0, f"expected product, point or trial, found '{single(by).text()}'")
     if by is not None and layout == "trial" and model is None:
         raise by.error(0, 0, "there are no trials without a model")
+    if layout == "trial":
+        check_room_for(trials)
     meanings = {} if mapping is None else read_mapping(mapping)
     read = read_model_points([points], read_products(products), meanings)
     models = [] if model is None else [read_model(model)]

@@ -21,6 +21,7 @@ from xl.functions.arguments import (
     ProductArgument,
     SeedArgument,
     TrialsArgument,
+    check_room_for,
     mortality_of,
     naming_run_arguments,
     optional_whole_number,
@@ -38,7 +39,6 @@ from xl.results.profit_figures import (
     simulation_figures,
     trial_table,
 )
-from xl.sheets.sheet import MAX_ROWS
 
 
 @worksheet_function
@@ -116,8 +116,7 @@ def spt_trials(
     A table. Row k of SPT_SCENARIOS, given to SPT_PM as its growth, replays trial k. If the model
     has warnings, a last column holds them.
     """
-    if trials is not None and single(trials).whole_number() >= MAX_ROWS:
-        raise trials.error(0, 0, f"a worksheet has room for {MAX_ROWS - 1:,} trials at most")
+    check_room_for(trials)
     run = _simulate(product, model, trials, seed, mortality)
     return with_warnings_column(trial_table(run.trial_npvs, run.trial_margins), run.warnings)
 

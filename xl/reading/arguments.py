@@ -1,6 +1,7 @@
 """An argument typed on the command line: a number, text, a file, or a sheet or range of one."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from engine.errors import Fault, InputError, located
@@ -28,7 +29,8 @@ def read_argument(text: str) -> Cells | float | str | None:
     for is_file in (_exists, lambda name: name.lower().endswith(_FILE_SUFFIXES)):
         for end in ends:
             if is_file(text[:end]):
-                return _cells_at(read_book(text[:end]), text[end + 1 :])
+                book = read_book(text[:end])
+                return replace(_cells_at(book, text[end + 1 :]), book=book)
     return text
 
 
