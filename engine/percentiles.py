@@ -9,6 +9,7 @@ from engine.arrays import Floats, Integers
 from engine.compiling import kernel
 
 _BUCKETS = 1024
+_FEW = 128  # Candidates in a row of smooth values.
 _MOST_DEALT = 20_000  # More buckets than this needs no longer fit the cache.
 
 
@@ -82,9 +83,12 @@ def row_percentiles(rows: Floats, levels: Sequence[float]) -> Floats:
     """
     ranks, weights = _neighbours(rows.shape[1], tuple(levels))
     new_ranks = np.empty((len(rows), len(ranks)), np.int64)
-    kept = rows[:, : _keep_near_ranks(rows.view(np.int64), ranks, ranks.argsort(), new_ranks)]
-    kept.sort()
-    return _between(kept[np.arange(len(rows))[:, None], new_ranks], weights)
+    lengths = np.empty(len(rows), np.int64)
+    _keep_near_ranks(rows.view(np.int64), ranks, ranks.argsort(), new_ranks, lengths)
+    rows[:, :_FEW].sort()
+    for row in np.flatnonzero(lengths > _FEW):  # Many equal values, such as empty funds.
+        rows[row, : lengths[row]].sort()
+    return _between(rows[np.arange(len(rows))[:, None], new_ranks], weights)
 
 
 # The bits of floats that are not negative, read as integers, have the floats' order.
@@ -93,18 +97,16 @@ _INFINITY_BITS = int(np.array(np.inf).view(np.int64))
 
 @kernel
 def _keep_near_ranks(
-    rows: Integers, ranks: Integers, rank_order: Integers, new_ranks: Integers
-) -> int:
+    rows: Integers, ranks: Integers, rank_order: Integers, new_ranks: Integers, lengths: Integers
+) -> None:
     """Move each row's candidates to its front, and give the ranks that they have among these.
 
-    Returns the most candidates in a row; shorter rows are filled up to that with infinity.
+    `lengths` receives their number. Fewer than `_FEW` are filled up to that with infinity.
     """
     size = rows.shape[1]
     buckets = np.empty(size, np.uint16)
     counts = np.empty(_BUCKETS, np.int32)
     wanted = np.empty(_BUCKETS, np.uint8)
-    lengths = np.empty(len(rows), np.int64)
-    longest = 0
     for index in range(len(rows)):
         row = rows[index]
         lowest, highest = _INFINITY_BITS, 0
@@ -137,8 +139,5 @@ def _keep_near_ranks(
             row[length] = row[i]
             length += wanted[buckets[i]]
         lengths[index] = length
-        longest = max(longest, lengths[index])
-    for index in range(len(rows)):
-        for i in range(lengths[index], longest):
-            rows[index, i] = _INFINITY_BITS
-    return longest
+        for i in range(lengths[index], min(_FEW, size)):
+            row[i] = _INFINITY_BITS

@@ -1,9 +1,11 @@
 """The profit test over a model's trials, and the distribution of its results."""
 
-from collections.abc import Iterator, Sequence
+import operator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, fields
-from itertools import accumulate
-from typing import TYPE_CHECKING
+from functools import partial
+from itertools import chain
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FUND_PERCENTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+_VALUES_A_TASK = 250_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,26 +105,41 @@ def simulate_batch(
 ) -> Iterator[Simulation]:
     outcome = run_trials(batch, model, trials, seed, keep_funds=True, progress=progress)
     warnings = flag_warnings(model, outcome.flags, trials)
-    year_ends = list(accumulate(product.years for product in batch.products))
-
-    def summarise(index: int) -> Simulation:
-        product, totals = batch.products[index], outcome.totals[index]
-        funds = outcome.funds[year_ends[index] - product.years : year_ends[index]]
-        if not np.isfinite(totals[NPV]).all():
+    npvs = outcome.totals[:, NPV]
+    for product, of_product in zip(batch.products, npvs, strict=True):
+        if not np.isfinite(of_product).all():
             raise overflow_error(product.name, model)
-        margins = totals[NPV] / totals[EPV_PREMIUMS]
-        return Simulation(
+    margins = npvs / outcome.totals[:, EPV_PREMIUMS]
+    funds, distributions = _summaries(outcome.funds, [*margins, *npvs])
+    last_year = 0
+    for index, product in enumerate(batch.products):
+        first_year, last_year = last_year, last_year + product.years
+        exhausted = int(np.count_nonzero(outcome.totals[index, EXHAUSTED]))
+        yield Simulation(
             product=product,
             model_name=model.name,
             trials=trials,
             seed=seed,
-            margin=describe(margins),
-            npv=describe(totals[NPV]),
-            probability_fund_runs_out=int(np.count_nonzero(totals[EXHAUSTED])) / trials,
-            fund_percentiles=row_percentiles(funds, FUND_PERCENTILES),
+            margin=distributions[index],
+            npv=distributions[len(margins) + index],
+            probability_fund_runs_out=exhausted / trials,
+            fund_percentiles=funds[first_year:last_year],
             warnings=warnings,
-            trial_npvs=totals[NPV],
-            trial_margins=margins,
+            trial_npvs=npvs[index],
+            trial_margins=margins[index],
         )
 
-    return ordered_map(summarise, range(len(batch.products)))
+
+def _summaries(funds: Floats, samples: list[Floats]) -> tuple[Floats, list[Distribution]]:
+    """In few large tasks: threads that make many short calls mostly wait for each other."""
+
+    def describe_each(some: list[Floats]) -> list[Distribution]:
+        return list(map(describe, some))
+
+    size = max(1, _VALUES_A_TASK // len(samples[0]))
+    tasks: list[Callable[[], Any]] = [partial(row_percentiles, funds, FUND_PERCENTILES)]
+    tasks += [
+        partial(describe_each, samples[at : at + size]) for at in range(0, len(samples), size)
+    ]
+    percentiles, *described = ordered_map(operator.call, tasks)
+    return percentiles, list(chain.from_iterable(described))
