@@ -164,7 +164,7 @@ def test_an_upgrade_replaces_only_our_modules_and_keeps_the_old_file(book):
 def test_an_upgrade_refuses_what_it_should_not_touch(book):
     damaged = book.with_name("damaged.xlsm")
     damaged.write_bytes(book.read_bytes()[:999])
-    assert "cannot be read" in unitlink_command("upgrade", damaged).err
+    assert "damaged, cut short" in unitlink_command("upgrade", damaged).err
     assert "no such file" in unitlink_command("upgrade", book.with_name("none.xlsm")).err
     book.with_name("~$book.xlsm").touch()
     assert "open in Excel" in unitlink_command("upgrade", book).err
