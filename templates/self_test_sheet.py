@@ -4,7 +4,7 @@ from engine.profit.deterministic import profit_test
 from templates.input_sheets import add_buttons
 from xl import tables
 from xl.blocks.product import read_product
-from xl.excel.formulas import LAST_ERROR
+from xl.excel.formulas import LAST_ERROR, empty_if_failed
 from xl.excel.self_test import NPV, PRODUCT
 from xl.reading.cells import Cells
 from xl.results.profit_figures import profit_test_figures
@@ -36,7 +36,9 @@ def self_test_sheet() -> Sheet:
     product = block.address
     figures = tables.block(profit_test_figures(profit_test(read_product(Cells.of(rows, "")))))
     sheet.put(block.bottom + 1, 0, [["Its profit test, spilled", None]], Style.HEADING)
-    spill = sheet.spill(block.bottom + 2, 0, f"=SPT_PROFIT_TEST({product})", figures)
+    spill = sheet.spill(
+        block.bottom + 2, 0, empty_if_failed(f"SPT_PROFIT_TEST({product})"), figures
+    )
     sheet.style(spill, Style.BODY)
     sheet.style(spill.column(1), Style.RIGHT, number_format=theme.SMALL_AMOUNT)
 

@@ -5,7 +5,7 @@ from engine.profit.deterministic import ProfitTest
 from engine.profit.inputs import MAX_TERM
 from templates.input_sheets import LABEL_COLUMN
 from xl import tables
-from xl.excel.formulas import LAST_ERROR
+from xl.excel.formulas import LAST_ERROR, empty_if_failed
 from xl.results.figure_formats import figure_format
 from xl.results.product_figures import amount_format_of
 from xl.results.profit_figures import profit_test_figures
@@ -17,6 +17,7 @@ from xl.sheets.theme import Style
 
 _FOLLOWING = "It follows the inputs. The cash flows are under them."
 _NO_ADDIN = "Live figures need the unitlink add-in or PyXLL. The inputs and unitlink run do not."
+_EMPTY = "Nothing to show: an input is refused (see the live margin), or Python is not answering."
 # Kept free under the figures, for the warnings that other inputs may bring.
 _WARNING_ROWS = 3
 # One to the left of the inputs' labels, so that year 0 fits and year 1 is under year 1.
@@ -40,7 +41,9 @@ def add_live_profit_test(sheet: Sheet, top: int, test: ProfitTest) -> None:
     sheet.page_breaks.append(top)
     _heading(sheet, top, "Profit test, at the fund growth above")
     rows = tables.block(profit_test_figures(test)) + tables.warning_rows(test.warnings)
-    figures = sheet.spill(top + 1, LABEL_COLUMN, "=SPT_PROFIT_TEST(Product)", rows)
+    figures = sheet.spill(top + 1, LABEL_COLUMN, empty_if_failed("SPT_PROFIT_TEST(Product)"), rows)
+    why_empty = Formula(f'=IF({figures.cell(0, 0).address}="","{_EMPTY}","")', "")
+    sheet.put(top + 1, 0, [[why_empty]], Style.NOTE)
     sheet.style(figures, Style.BODY)
     for index, (label, _) in enumerate(rows):
         sheet.style(figures.cell(index, 1), Style.RIGHT, number_format=figure_format(label, amount))
@@ -49,7 +52,7 @@ def add_live_profit_test(sheet: Sheet, top: int, test: ProfitTest) -> None:
     _heading(sheet, top, "By policy year. If you lengthen the term, widen the print area")
     columns = cashflow_columns(test, "year")
     lines = [[label, *values.tolist()] for label, values in columns.items()]
-    formula = '=TRANSPOSE(SPT_CASHFLOWS(Product,"","","year"))'
+    formula = empty_if_failed('TRANSPOSE(SPT_CASHFLOWS(Product,"","","year"))')
     table = sheet.spill(top + 1, _LINE_COLUMN, formula, lines)
     captions = _captions(test)
     for index, label in enumerate(columns):

@@ -112,6 +112,9 @@ def assert_pricing_is_live(office):
     assert margin("Copy") == NA
     assert "sheet 'Copy', cell E" in office.rows("Copy")[LIVE_MARGIN[0]][LIVE_MARGIN[1] + 1]
     assert margin() == pytest.approx(original, rel=1e-12)
+    # The margin carries the error; the blocks under the inputs are empty, and say why.
+    assert sum(row.count(NA) for row in office.rows("Copy")) == 1
+    assert any(str(row[0]).startswith("Nothing to show") for row in office.rows("Copy"))
 
     office.enter("Self-test", 4, 1, "yes")
     assert [row[1] for row in office.rows("Self-test")[7:10]] == ["passed"] * 3

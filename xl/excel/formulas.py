@@ -51,3 +51,8 @@ def _cells(argument: str, value: object, origin: Origin) -> Cells:
         return Cells.of(rows, f"argument '{argument}'")
     sheet, top, left = origin
     return Cells.of(rows, f"sheet '{sheet}'", top, left)
+
+
+def empty_if_failed(call: str) -> str:
+    """For a spilled block whose failure another cell explains. No result holds an error value."""
+    return f'=IFERROR({call},"")'
