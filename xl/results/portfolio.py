@@ -25,10 +25,10 @@ _MODEL_COLUMNS = 4
 _SHADED = " A shaded model has warnings, under the table on Portfolio."
 
 
-def portfolio_sheets(result: Portfolio, stamp: Stamp) -> list[Sheet]:
+def portfolio_sheets(result: Portfolio, stamp: Stamp, made_up: str) -> list[Sheet]:
     money = theme.amount_format(result.epv_premiums)
     return [
-        _summary_sheet(result, stamp, money),
+        _summary_sheet(result, stamp, money, made_up),
         _distribution_sheet(result, stamp, money),
         _point_sheet(result, stamp, money),
     ]
@@ -38,9 +38,9 @@ def _count_format(result: Portfolio) -> str:
     return theme.SMALL_AMOUNT if (result.points.policies % 1).any() else theme.AMOUNT
 
 
-def _summary_sheet(result: Portfolio, stamp: Stamp, money: str) -> Sheet:
+def _summary_sheet(result: Portfolio, stamp: Stamp, money: str, made_up: str) -> Sheet:
     note = "Amounts are for all policies. Under a model, NPV, EPV and PM are means of the trials."
-    note += _SHADED
+    note = f"{made_up} {note}{_SHADED}".lstrip()
     sheet = result_sheet("Portfolio", "Portfolio by product", note, stamp)
     width = len(SUMMARY_COLUMNS) if result.simulations else _DETERMINISTIC_COLUMNS
     rows = [row[:width] for row in summary_table(result)]

@@ -7,7 +7,7 @@ from typing import Any
 from engine.portfolio.results import SUMMARY_COLUMNS, Portfolio
 from xl import tables
 from xl.catalogue import Rows
-from xl.results.profit_figures import shape_figures, trial_table
+from xl.results.profit_figures import shape_figures, starred, trial_table
 
 # More figures by point than this would make the workbook slow to write and to open.
 SHEET_CELLS = 100_000
@@ -58,7 +58,7 @@ def headline_table(result: Portfolio) -> Rows:
     size = len(rows) // (1 + len(result.simulations))
     header = ["Product", "Points", "Policies", "NPV", "Deterministic PM"]
     return [
-        [*header, *(run.model_name for run in result.simulations)],
+        [*header, *(starred(run.model_name, run.warnings) for run in result.simulations)],
         *(
             [row[0], *row[2:5], *(same[6] for same in rows[index::size])]
             for index, row in enumerate(rows[:size])

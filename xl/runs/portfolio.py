@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from engine.errors import Fault, InputError
 from engine.portfolio.points import ModelPoints
 from engine.portfolio.results import Portfolio
@@ -24,6 +26,7 @@ from xl.results.portfolio_tables import headline_table, side_tables
 from xl.results.stamp import Stamp
 from xl.runs.job import TRIALS_TABLE, Headline, Job, Progress, RunOptions, RunResult
 from xl.runs.pricing_inputs import read_pricing_inputs
+from xl.runs.samples import made_up_note
 
 
 @dataclass(frozen=True)
@@ -41,10 +44,13 @@ class PortfolioJob:
         )
         title = f"Portfolio of {len(self.points):,} model points: deterministic"
         title += ", and the mean of the trials" if self.models else ""
+        used = np.unique(self.points.product_numbers)
+        made_up = made_up_note([self.points.products[number] for number in used])
+        title += f". {made_up}" if made_up else ""
         # A point may count for a fraction of a policy.
         formats = [",.0f", ",.0f", ",.10g", ",.0f", ".2%"]
         headline = Headline(title, headline_table(result), formats)
-        sheets = portfolio_sheets(result, stamp)
+        sheets = portfolio_sheets(result, stamp, made_up)
         tables: dict[str, Iterable[Sequence[object]]] = {**side_tables(result)}
         if self.exports_trials and self.models:
             tables[TRIALS_TABLE] = _trial_rows(result)

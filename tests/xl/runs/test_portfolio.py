@@ -31,6 +31,8 @@ def test_the_pricing_workbook_runs_its_own_points(tmp_path):
     write_workbook(tmp_path / "book.xlsx", list(sheets.values()))
     result = run(read_book(tmp_path / "book.xlsx"), trials=20)
     assert result.headline.rows[-1][:3] == ["Total", 7, 1840]
+    assert "made-up" in result.headline.title
+    assert "made-up" in result.sheets[0].entries()[1, 0]
     assert not [text for text in result.warnings if "sheet" in text or "exhausted" in text]
     write_workbook(tmp_path / "results.xlsx", result.sheets)
     names = read_book(tmp_path / "results.xlsx").sheet_names
@@ -40,7 +42,10 @@ def test_the_pricing_workbook_runs_its_own_points(tmp_path):
 def test_a_model_with_warnings_is_shaded_wherever_its_figures_stand():
     models = [["Model", "JCI GARCH"], ["Model", "JCI GJR-GARCH"]]
     book = book_of({"Plain": plain_rows(), "Model points": POINTS, "Models": models})
-    for sheet in run(book, trials=20).sheets:
+    result = run(book, trials=20)
+    assert result.headline.rows[0][-2:] == ["JCI GARCH", "JCI GJR-GARCH *"]
+    assert "made-up" not in result.headline.title
+    for sheet in result.sheets:
         formats = cell_formats(sheet)
         shaded = {
             ("GJR" in text, Style.FLAGGED in formats[at].styles)
