@@ -12,6 +12,7 @@ from xl import tables
 from xl.blocks.growth import profit_test_on
 from xl.blocks.model import read_model, read_models
 from xl.blocks.mortality import read_mortality
+from xl.blocks.names import with_distinct_names
 from xl.blocks.product import read_products
 from xl.catalogue import Rows, worksheet_function
 from xl.functions.arguments import (
@@ -153,9 +154,10 @@ def spt_study(
     A table that ends with the averages and their ratios to the deterministic average. If there
     are warnings, a last column holds them: a product's on its row, the models' on `Average`.
     """
-    tested = read_products(products, mortality_of(mortality))
+    tested = with_distinct_names(read_products(products, mortality_of(mortality)))
     with naming_run_arguments(trials, seed):
-        result = study(tested, read_models(models), optional_whole_number(trials), seed_of(seed))
+        sources = with_distinct_names(read_models(models))
+        result = study(tested, sources, optional_whole_number(trials), seed_of(seed))
     return margin_table_with_warnings(result)
 
 

@@ -121,3 +121,9 @@ def test_the_first_premium_may_fall_in_a_later_year(more):
 def test_a_premium_that_nobody_lives_to_pay_is_refused(more, cause):
     with pytest.raises(InputError, match=f"B4: Premium.*{cause}"):
         call("SPT_PM", LATE_PREMIUM + more)
+
+
+def test_a_study_numbers_repeated_names_as_a_run_does():
+    header, one, two, *_ = call("SPT_STUDY", plain_rows() * 2, [["JCI GARCH"], ["JCI GARCH"]], 20)
+    assert (one[0], two[0]) == ("Plain", "Plain (2)")
+    assert header[-2:] == ["JCI GARCH", "JCI GARCH (2)"]
