@@ -61,15 +61,21 @@ def outlook(past: Floats, years: int, order: tuple[int, ...] | None = None) -> O
         responses = np.cumsum(responses)
     deviation = scale * np.sqrt(fit.params[-1])
     trend = scale * fit.params[0]
+    constant = {0: [f"mean {_amount(centre + trend)}"], 1: [f"drift {_amount(trend)}"]}
     parameters = [
-        *([f"drift {trend:,.6g}"] if d == 1 else [] if d else [f"mean {centre + trend:,.6g}"]),
+        *constant.get(d, []),
         *(f"ar{lag} {value:.4f}" for lag, value in enumerate(fit.arparams if p else (), 1)),
         *(f"ma{lag} {value:.4f}" for lag, value in enumerate(fit.maparams if q else (), 1)),
-        f"innovation standard deviation {deviation:,.6g}",
+        f"innovation standard deviation {_amount(deviation)}",
     ]
     name = f"ARIMA({p},{d},{q})" if d else f"ARMA({p},{q})"
     mean = centre + scale * fit.forecast(years)
     return Outlook(name, mean, deviation * responses, "; ".join(parameters))
+
+
+def _amount(value: float) -> str:
+    """Six digits, but never an exponent for a large figure."""
+    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
 
 
 @lru_cache(maxsize=128)

@@ -124,6 +124,7 @@ def test_an_autoregression_is_found_and_a_random_walk_spreads():
         series.append(0.7 * series[-1] + shock)
     found = outlook(1e6 * np.array(series), 3)
     assert found.responses / 1e6 == pytest.approx([1, 0.7, 0.49], abs=0.1)
+    assert "e+" not in outlook(1e9 + 1e7 * np.array(series), 3).parameters
     walk, steps = outlook(np.cumsum(NOISE[0]), 3, (0, 1, 0)), NOISE[0, 1:]
     assert walk.responses == pytest.approx([steps.std()] * 3, rel=1e-3)
     assert np.diff(walk.mean) == pytest.approx([steps.mean()] * 2, abs=1e-3)
