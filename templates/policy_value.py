@@ -42,10 +42,10 @@ _STEPS = (
     "Read Values and Risk, then Box plots and Development.",
 )
 _NOTES = (
-    "The contract follows Homa's study of market timing in unit-linked insurance: level premiums "
-    "fully invested, a guaranteed sum, 5% interest and Makeham mortality. The age, the premium and "
-    "the guaranteed sum are made up, because the paper gives none. So the values are not the "
-    "paper's.",
+    "The contract follows Homa's study of market timing in unit-linked insurance. It has no "
+    "charges, a level premium and a guaranteed sum, on Makeham mortality at 5%. The age, the "
+    "premium and the guaranteed sum are made up, because the paper gives none. So the values are "
+    "not the paper's.",
     "The six volatilities are inferred from the shape of the paper's results, not fitted to any "
     "fund. Its market-timing funds differ from the classic ones by a lower volatility only.",
     "A value is a market value only where the fund is expected to earn Interest. Then funds differ "
