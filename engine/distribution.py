@@ -58,7 +58,7 @@ def describe(sample: Floats) -> Distribution:
         skewness=skewness,
         excess_kurtosis=kurtosis,
         percentiles=dict(zip(PERCENTILES, percentiles.tolist(), strict=True)),
-        cte={level: _lower_tail_mean(ordered, 1 - level) for level in CTE_LEVELS},
+        cte={level: lower_tail_mean(ordered, 1 - level) for level in CTE_LEVELS},
         share_negative=int(ordered.searchsorted(0.0)) / count,
         histogram_edges=edges,
         histogram_counts=below[1:] - below[:-1],
@@ -69,10 +69,10 @@ _BIN_SHARES = np.linspace(0, 1, HISTOGRAM_BINS + 1)
 
 
 @kernel
-def _lower_tail_mean(ordered: Floats, share: float) -> float:
+def lower_tail_mean(ordered: Floats, share: float) -> float:
     """The trial on the boundary counts in part, so that the tail is exactly `share`."""
     size = share * len(ordered)
-    whole = int(size)
+    whole = min(int(size), len(ordered) - 1)
     total = (size - whole) * ordered[whole]
     for index in range(whole):
         total += ordered[index]

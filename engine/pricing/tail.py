@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Floats
-from engine.distribution import CTE_LEVELS, describe
+from engine.distribution import CTE_LEVELS, describe, lower_tail_mean
 from engine.errors import Fault, InputError
 from engine.percentiles import sorted_percentiles
 from engine.pricing.basis import Basis
@@ -51,8 +51,7 @@ def tail_reserves(
 
 
 def _tail(ordered: Floats, level: float) -> tuple[float, float]:
-    weights = np.clip((1 - level) * len(ordered) - np.arange(len(ordered)), 0, 1)
-    cte = np.average(ordered[::-1], weights=weights)
+    cte = -lower_tail_mean(-ordered[::-1], 1 - level)
     return float(sorted_percentiles(ordered, [level])[0]), float(cte)
 
 

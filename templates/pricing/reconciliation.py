@@ -34,7 +34,7 @@ def reconciliation_sheets(product_sheets: Sequence[Sheet]) -> list[Sheet]:
 
 def _mapping_sheet(product_sheet: str) -> Sheet:
     sheet = titled_sheet(
-        labels.MAPPING_SHEET,
+        labels.RECONCILE_SHEET,
         "Reconcile with another system",
         f"Paste its projection on '{labels.PROJECTION_SHEET}', map its columns below, and press "
         "Reconcile or use SPT_RECONCILE.",

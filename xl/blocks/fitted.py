@@ -8,6 +8,7 @@ from engine.scenarios.parameter_risk import LABEL as COVARIANCE, MEANS, Covarian
 from xl.blocks.labelled import LabelledRow
 from xl.catalogue import Rows
 from xl.reading.cells import label_key
+from xl.sheets.sheet import NOT_AVAILABLE
 
 if TYPE_CHECKING:
     from engine.fitting.fit import Fit
@@ -43,7 +44,9 @@ def statistic_rows(fit: "Fit") -> Rows:
         (STANDARD_ERROR, fit.standard_errors),
         ("Robust standard error", fit.robust_standard_errors),
     ):
-        rows += [[f"{label} {name}", errors.get(name, "n/a")] for name in fit.model.parameters]
+        rows += [
+            [f"{label} {name}", errors.get(name, NOT_AVAILABLE)] for name in fit.model.parameters
+        ]
     return rows + [["Warning", text] for text in fit.warnings]
 
 

@@ -29,11 +29,11 @@ _COEFFICIENT_HEADERS = {
 }
 
 
-def read_model(
+def read_market_model(
     equations: Cells, data: Cells, coefficients: Cells | None = None, method: str = THREE_STAGE
 ) -> MarketModel:
     system = read_system(equations)
-    history = read_history(data, [*system.variables, *names_of(system.instruments)])
+    history = read_market_history(data, [*system.variables, *names_of(system.instruments)])
     if coefficients is None:
         return fit_system(system, history, method)
     return given_system(system, history, *_read_coefficients(coefficients.trimmed()))
@@ -80,7 +80,7 @@ def read_system(cells: Cells) -> System:
     return parse_system(lines or [""], places or [cells.source])
 
 
-def read_history(
+def read_market_history(
     cells: Cells, names: Collection[str] | None = None, first_year: int | None = None
 ) -> History:
     """The columns of `names`, or all. Others keep only their headers, for suggestions.

@@ -16,7 +16,7 @@ from engine.market.forecast import (
 from engine.market.history import YEAR_NAMES, History
 from engine.market.model import MarketModel
 from engine.market.system import System, spelled
-from xl.blocks.market import read_history
+from xl.blocks.market import read_market_history
 from xl.reading.cells import Cells, label_key
 from xl.reading.headers import without_remarks
 
@@ -47,12 +47,12 @@ def read_scenario(
     if not rows or any(
         _is_table_header(row, system) for row in rows if row.width > 1 or row is rows[0]
     ):
-        return read_history(cells, first_year=model.history.last_year(system) + 1), None
+        return read_market_history(cells, first_year=model.history.last_year(system) + 1), None
     if spelled(rows[0].text(), YEAR_NAMES[:1]) and rows[0].width > 2:
         turned = [
             list(column) for column in zip(*cells.part(rows[0].top - cells.top).rows, strict=True)
         ]
-        return read_history(Cells.of(turned, f"{cells.source} (rows read as columns)")), None
+        return read_market_history(Cells.of(turned, f"{cells.source} (rows read as columns)")), None
     headers = (row for row in rows if label_key(row.text()) in ("variable", "name"))
     header = next((row.top for row in headers if not _names_variable(row, system)), -1)
     if header >= 0:

@@ -11,7 +11,7 @@ from xl.blocks.labelled import LabelledRow, naming_cells, read_block
 from xl.reading.cells import Cells, label_key
 from xl.reading.tables import Table, find_table
 
-MAPPING_SHEET = "Reconcile"
+RECONCILE_SHEET = "Reconcile"
 PROJECTION_SHEET = "Other system"
 PRODUCT_LABEL, PROJECTION_LABEL = "Product sheet", "Projection sheet"
 IN_FORCE, SOLD = "per policy in force", "per policy sold"

@@ -8,7 +8,7 @@ from engine.market.diagnostics import finding_rows
 from engine.market.estimation import THREE_STAGE, method_named
 from engine.market.forecast import forecast_system
 from engine.market.simulation import DEFAULT_PATHS, simulate_system
-from xl.blocks.market import read_model
+from xl.blocks.market import read_market_model
 from xl.blocks.market_scenarios import read_answer, read_names, read_orders, read_scenario
 from xl.catalogue import Rows, worksheet_function
 from xl.functions.arguments import SeedArgument, optional_whole_number, seed_of, single
@@ -38,7 +38,7 @@ def spt_system_fit(
     """
     with located(method.where() if method else ""):
         chosen = method_named(single(method).text()) if method else THREE_STAGE
-    model = read_model(equations, data, method=chosen)
+    model = read_market_model(equations, data, method=chosen)
     return _with_warnings(model.rows(), model.warnings)
 
 
@@ -49,7 +49,7 @@ def spt_system_tests(equations: Equations, data: Data) -> Rows:
     A table: Test, Equation, Lags, Statistic, Degrees of freedom, p-value and Note. The residual
     correlations and the stability roots follow the tests.
     """
-    model = read_model(equations, data)
+    model = read_market_model(equations, data)
     return _with_warnings(finding_rows(model), model.warnings)
 
 
@@ -76,7 +76,7 @@ def spt_system_forecast(
     kind = label_key(single(solution).text()) if solution else "dynamic"
     if solution and kind not in ("dynamic", "static"):
         raise solution.error(0, 0, f"expected dynamic or static, found '{kind}'")
-    model = read_model(equations, data, coefficients)
+    model = read_market_model(equations, data, coefficients)
     given, stated_years = read_scenario(scenario, model)
     count = optional_whole_number(years) if years else stated_years
     forecast = forecast_system(model, given, count, static=kind == "static")
@@ -109,7 +109,7 @@ def spt_system_simulate(
     A row for each variable and year: the mean, bands of 2 standard deviations and percentiles,
     then the probabilities of five events over the whole horizon.
     """
-    model = read_model(equations, data, coefficients)
+    model = read_market_model(equations, data, coefficients)
     run = simulate_system(
         model,
         single(years).whole_number(),

@@ -7,7 +7,7 @@ from engine.errors import Fault, Faults, InputError, located
 from engine.market.forecast import SystemForecast, forecast_system
 from engine.market.model import GIVEN, MarketModel
 from engine.market.simulation import simulate_system
-from xl.blocks.market import read_model
+from xl.blocks.market import read_market_model
 from xl.blocks.settings import SETTINGS_SHEET, read_settings
 from xl.reading.cells import Cells
 from xl.reading.files import Book
@@ -74,9 +74,9 @@ def prepare(books: Sequence[Book], options: RunOptions) -> MarketJob:
     settings = replace(settings, system=(settings.system or "").removesuffix(f" {EQUATIONS}"))
     equations, data = (_sheet(book, settings.system, part) for part in (EQUATIONS, DATA))
     if settings.method == GIVEN:
-        model = read_model(equations, data, _sheet(book, settings.system, COEFFICIENTS))
+        model = read_market_model(equations, data, _sheet(book, settings.system, COEFFICIENTS))
     else:
-        model = read_model(equations, data, method=settings.method)
+        model = read_market_model(equations, data, method=settings.method)
     scenarios = ScenarioSheet()
     if book.find(name := f"{settings.system} {SCENARIOS}"):
         scenarios = read_scenario_sheet(book.sheet(name), model.system)

@@ -7,10 +7,10 @@ from engine.errors import Fault, InputError, suggestion
 from engine.reconcile import Reconciliation
 from xl.blocks.product import read_product
 from xl.blocks.reconciliation import (
-    MAPPING_SHEET,
     PRODUCT_LABEL,
     PROJECTION_LABEL,
     PROJECTION_SHEET,
+    RECONCILE_SHEET,
     ColumnMap,
     read_column_map,
     reconcile_cells,
@@ -37,10 +37,10 @@ class ReconcileJob:
 
 def prepare(books: Sequence[Book], options: RunOptions) -> ReconcileJob:
     """The projection is the sheet that the mapping names, or else a further file's only sheet."""
-    book = next((book for book in books if book.find(MAPPING_SHEET)), books[0])
-    column_map = read_column_map(book.sheet(MAPPING_SHEET))
+    book = next((book for book in books if book.find(RECONCILE_SHEET)), books[0])
+    column_map = read_column_map(book.sheet(RECONCILE_SHEET))
     if PRODUCT_LABEL not in column_map.rows:
-        raise InputError(Fault("is required", PRODUCT_LABEL, where=f"sheet '{MAPPING_SHEET}'"))
+        raise InputError(Fault("is required", PRODUCT_LABEL, where=f"sheet '{RECONCILE_SHEET}'"))
     product = read_product(_named_sheet(book, column_map, PRODUCT_LABEL), book=book)
     source = next((other for other in books if other is not book), book)
     if source is not book and len(source.sheet_names) == 1:
