@@ -1,6 +1,7 @@
 """A time series model for one exogenous variable, by statsmodels' exact maximum likelihood."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from numbers import Integral
@@ -12,6 +13,7 @@ from engine.arrays import Floats
 from engine.errors import InputError
 
 MAX_ORDER = 5
+_SAME_PEAK = 0.05  # The most that polishing may move a parameter of the standardised series.
 _CANDIDATES = ((0, 0, 0), (1, 0, 0), (0, 0, 1), (2, 0, 0), (1, 0, 1), (0, 0, 2))
 
 
@@ -54,6 +56,7 @@ def outlook(past: Floats, years: int, order: tuple[int, ...] | None = None) -> O
     if not fits:
         raise InputError("its ARMA model does not converge; give a lower order")
     (p, d, q), fit = min(fits.items(), key=lambda item: item[1].aicc)
+    fit = _polished(fit)
     from statsmodels.tsa.arima_process import arma2ma
 
     responses = arma2ma(fit.polynomial_ar, fit.polynomial_ma, years)
@@ -97,3 +100,24 @@ def _fit(series: tuple[float, ...], order: tuple[int, ...]) -> Any:
             if fit.mle_retvals["converged"] and np.isfinite(fit.aicc) and fit.llf_obs[-1] != 0:
                 return fit
     return None
+
+
+@lru_cache(maxsize=128)
+def _polished(fit: Any) -> Any:
+    """The fit at the root of its score, if that is the same peak; else as it is.
+
+    A search stops within about 1e-5 of the peak, at a place that depends on the machine and the
+    libraries. The root is the same everywhere, so stored results can be verified elsewhere.
+    """
+    from scipy.optimize import root
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1), warnings.catch_warnings(), suppress(np.linalg.LinAlgError):
+        warnings.simplefilter("ignore")  # About points tried on the way; the last is checked.
+        found = root(fit.model.score, fit.params, tol=1e-13)
+        is_root = np.abs(found.fun).max() < 1e-8 * fit.nobs
+        if is_root and np.abs(found.x - fit.params).max() < _SAME_PEAK:
+            polished = fit.model.filter(found.x, cov_type="none")
+            if polished.llf >= fit.llf - 1e-9 and (np.abs(polished.arroots) > 1).all():
+                return polished
+    return fit

@@ -65,7 +65,7 @@ def record_of(
         _recorded(_given(options)),
         _given(current_options()),
         result.seed,
-        _versions(),
+        current_versions(),
         result.warnings,
         stored_sheets(books),
     )
@@ -79,7 +79,7 @@ def _given(options: Any) -> dict[str, Any]:
     return {k: v for k, v in asdict(options).items() if v is not None and v is not False}
 
 
-def _versions() -> dict[str, str]:
+def current_versions() -> dict[str, str]:
     versions = {"unitlink": __version__, "Python": platform.python_version()}
     for library in _LIBRARIES:
         with suppress(metadata.PackageNotFoundError):

@@ -10,7 +10,7 @@ from engine import __version__
 from xl.excel.watch import OUT_OF_DATE
 from xl.reading.cells import Cells
 from xl.reading.files import read_book
-from xl.records.record import RunRecord
+from xl.records.record import RunRecord, current_versions
 from xl.records.stored_results import StoredResults, open_results
 from xl.results.stamp import Stamp, stamp_on
 from xl.runs.files import latest_path, side_file
@@ -44,7 +44,25 @@ def verify(
     found = Verification()
     for record in stored.records:
         _verify_record(stored, record, found, progress)
+    if found.differences:
+        found.notes += _other_versions(stored.records)
     return found
+
+
+def _other_versions(records: Sequence[RunRecord]) -> list[str]:
+    now = current_versions()
+    changed = {
+        f"{name} {then} (here {now.get(name, 'none')})"
+        for record in records
+        for name, then in record.versions.items()
+        if name != "unitlink" and then != now.get(name)
+    }
+    if not changed:
+        return []
+    return [
+        f"The results were made with {', '.join(sorted(changed))}. "
+        "That can move the last digits of a fitted model's figures."
+    ]
 
 
 def _verify_record(

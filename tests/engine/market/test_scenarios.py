@@ -128,3 +128,18 @@ def test_an_autoregression_is_found_and_a_random_walk_spreads():
     walk, steps = outlook(np.cumsum(NOISE[0]), 3, (0, 1, 0)), NOISE[0, 1:]
     assert walk.responses == pytest.approx([steps.std()] * 3, rel=1e-3)
     assert np.diff(walk.mean) == pytest.approx([steps.mean()] * 2, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_an_outlook_does_not_magnify_the_last_bits_in_which_machines_differ(seed):
+    series = 100 + np.diff(np.random.default_rng(seed).normal(size=16))
+    nudged = series * (1 + 4e-16 * np.random.default_rng(9).normal(size=15))
+    one, other = outlook(series, 4, (0, 1)), outlook(nudged, 4, (0, 1))
+    assert other.mean == pytest.approx(one.mean, rel=1e-11)
+    assert other.responses == pytest.approx(one.responses, rel=1e-11)
+
+
+def test_an_outlook_of_white_noise_has_the_sample_mean_and_deviation():
+    found = outlook(5 + NOISE[0], 2, (0, 0))
+    assert found.mean == pytest.approx([5 + NOISE[0].mean()] * 2, rel=1e-11)
+    assert found.responses == pytest.approx([NOISE[0].std(), 0], rel=1e-11)

@@ -9,6 +9,7 @@ from templates.workbooks import TEMPLATES, write_template
 from tests.commands import unitlink_command
 from tests.products import plain_rows, write_rows
 from xl.reading.files import read_book
+from xl.records.record import current_versions
 from xl.runs.files import run_files
 from xl.runs.job import RunOptions
 from xl.runs.run import ACTIONS
@@ -163,3 +164,13 @@ def test_every_run_of_every_template_verifies_and_has_sheets_of_its_own(
         assert found.confirmed, (action, found.differences[:3])
         names += [sheet.name for sheet in result.sheets]
     assert len({name.casefold() for name in names}) == len(names)
+
+
+def test_a_failed_check_names_the_versions_that_differ(tmp_path, monkeypatch):
+    results = run(tmp_path, "a")
+    elsewhere = current_versions() | {"scipy": "99"}
+    monkeypatch.setattr("xl.records.verify.current_versions", lambda: elsewhere)
+    assert unitlink.verify(results).notes == []
+    edit(results, "Margins", lambda v: isinstance(v, float), lambda v: v * (1 + 1e-8))
+    (note,) = unitlink.verify(results).notes
+    assert "scipy" in note and "(here 99)" in note and "numpy" not in note
