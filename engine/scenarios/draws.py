@@ -5,7 +5,7 @@ from enum import IntEnum
 import numpy as np
 
 from engine.arrays import Floats
-from engine.compiling import kernel
+from engine.scenarios.normals import standard_normals
 from engine.scenarios.source import BLOCK
 
 
@@ -21,8 +21,11 @@ class Purpose(IntEnum):
 
 
 def stream(seed: int, block: int, purpose: Purpose) -> np.random.Generator:
-    sequence = np.random.SeedSequence(seed, spawn_key=(block, int(purpose)))
-    return np.random.Generator(np.random.SFC64(sequence))
+    return np.random.Generator(_bits(seed, block, purpose))
+
+
+def _bits(seed: int, block: int, purpose: Purpose) -> np.random.SFC64:
+    return np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(block, int(purpose))))
 
 
 def innovations(seed: int, block: int, periods: int, nu: float | None = None) -> Floats:
@@ -30,17 +33,9 @@ def innovations(seed: int, block: int, periods: int, nu: float | None = None) ->
 
     They are drawn period by period, so fewer periods give a prefix.
     """
-    draws = np.empty(periods * BLOCK)
-    _fill_normal(stream(seed, block, Purpose.NORMAL), draws)
+    draws = standard_normals(_bits(seed, block, Purpose.NORMAL), periods * BLOCK)
     if nu is not None:
-        # Unlike its normals, NumPy's own gamma draws are faster than numba's.
         scale = stream(seed, block, Purpose.CHI_SQUARE).standard_gamma(nu / 2, draws.size)
         np.divide((nu - 2) / 2, scale, out=scale)
         draws *= np.sqrt(scale, out=scale)
     return draws.reshape(periods, BLOCK)
-
-
-@kernel
-def _fill_normal(generator: np.random.Generator, draws: Floats) -> None:
-    for index in range(draws.size):
-        draws[index] = generator.standard_normal()

@@ -2,7 +2,7 @@
 
 A recursion moves a *level*: s² for most, s for TGARCH, s^delta for APARCH and ln s² for EGARCH.
 Written in terms of z = e/s, a level needs no root, power or exponential to move on, so the
-kernel vectorises over trials and NumPy turns all the levels into volatilities afterwards.
+kernel vectorises over trials, and all the levels become volatilities afterwards.
 """
 
 import math
@@ -87,6 +87,15 @@ def _fill_levels(
             )
             following[lane] = min(max(level, lowest), highest)
             long_run[lane] = min(max(moved, -highest), highest)
+
+
+@kernel
+def _take_roots(variances: Floats) -> None:
+    """The same bits as NumPy's root, which does not use the widest vector registers."""
+    for period in range(len(variances)):
+        row = variances[period]
+        for lane in range(row.size):
+            row[lane] = math.sqrt(row[lane])
 
 
 @kernel
@@ -245,7 +254,7 @@ class Recursion:
             out *= 0.5
             np.exp(out, out=out)
         elif self.power == 2:
-            np.sqrt(out, out=out)
+            _take_roots(out)
         elif self.power != 1:
             np.power(out, 1 / self.power, out=out)
 
