@@ -113,7 +113,7 @@ def test_volatility_and_the_tests_of_normality():
     mean, deviation = statistics.mean(RETURNS), statistics.stdev(RETURNS)
     assert found["Volatility"] == pytest.approx(deviation * math.sqrt(252))
     assert found["Mean return"] == pytest.approx(mean)
-    distance = stats.kstest(RETURNS, "norm", (mean, deviation)).statistic
+    distance = stats.kstest(RETURNS, stats.norm(mean, deviation).cdf).statistic
     assert found["Kolmogorov-Smirnov statistic"] == pytest.approx(distance)
     simulated = stats.goodness_of_fit(stats.norm, RETURNS, statistic="ks", rng=1).pvalue
     # A table against 9,999 simulated samples.
