@@ -156,8 +156,7 @@ def spt_study(
     """
     tested = with_distinct_names(read_products(products, mortality_of(mortality)))
     with naming_run_arguments(trials, seed):
-        sources = with_distinct_names(read_models(models))
-        result = study(tested, sources, optional_whole_number(trials), seed_of(seed))
+        result = study(tested, read_models(models), optional_whole_number(trials), seed_of(seed))
     return margin_table_with_warnings(result)
 
 

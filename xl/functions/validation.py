@@ -14,7 +14,6 @@ from engine.profit.stochastic import simulate, trial_returns
 from engine.scenarios.source import DEFAULT_SEED, ScenarioSource
 from xl import tables
 from xl.blocks.model import read_model, read_models
-from xl.blocks.names import with_distinct_names
 from xl.catalogue import Rows, worksheet_function
 from xl.functions.arguments import (
     MortalityArgument,
@@ -113,7 +112,7 @@ def engine_figures(
 def _chosen(models: Cells, name: Cells | None) -> ScenarioSource:
     if name is None:
         return read_model(models)
-    typed, offered = single(name).text(), with_distinct_names(read_models(models))
+    typed, offered = single(name).text(), read_models(models)
     for model in offered:
         if label_key(model.name) == label_key(typed):
             return model
