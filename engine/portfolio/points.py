@@ -51,6 +51,10 @@ class ModelPoints:
     def __len__(self) -> int:
         return len(self.policies)
 
+    def used_products(self) -> list[int]:
+        """The positions in `products` of those that have a point, in order."""
+        return [int(number) for number in np.unique(self.product_numbers)]
+
     def chunk(self, first: int) -> "ModelPoints":
         return self._part(slice(first, first + CHUNK))
 

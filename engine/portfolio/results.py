@@ -82,7 +82,7 @@ class Portfolio:
     def summary_rows(self) -> list[list[Any]]:
         """Under `SUMMARY_COLUMNS`: the products and their total, deterministic and by model."""
         numbers, policies = self.points.product_numbers, self.points.policies
-        used = np.unique(numbers).tolist()
+        used = self.points.used_products()
         rows: list[list[Any]] = []
         for number in [*used, None]:
             own = slice(None) if number is None else numbers == number

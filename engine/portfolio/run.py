@@ -86,7 +86,7 @@ def planned_runs(
     if not models:
         return []
     shapes = _one_of_each_length(points)
-    used = len(np.unique(points.product_numbers))
+    used = len(points.used_products())
     plans, faults = [], Faults()
     for model in models:
         with faults.gather():
@@ -143,7 +143,7 @@ def _simulate(
 
     tiles = (Tile(points.chunk(at), first, min(SPAN, trials - first)) for at, first in corners())
     statistics = np.zeros((STATISTICS, len(points)))
-    sums = {number: np.zeros((2, trials)) for number in np.unique(points.product_numbers).tolist()}
+    sums = {number: np.zeros((2, trials)) for number in points.used_products()}
     flags: Counter[str] = Counter()
     for (at, first), outcome in zip(corners(), mapper(run_tile, scenarios, tiles), strict=True):
         span = min(SPAN, trials - first)

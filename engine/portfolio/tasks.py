@@ -91,7 +91,7 @@ def run_tile(scenarios: Scenarios, tile: Tile) -> TileOutcome:
             batch.project(block.growth, model.periods_per_year, outcome, first)
 
     statistics = np.empty((STATISTICS, len(points)))
-    sums = {int(number): np.zeros((2, tile.trials)) for number in np.unique(points.product_numbers)}
+    sums = {number: np.zeros((2, tile.trials)) for number in points.used_products()}
     for group, outcome in zip(members.values(), outcomes, strict=True):
         npvs = outcome.totals[:, NPV]
         if not (is_finite := np.isfinite(npvs).all(axis=1)).all():

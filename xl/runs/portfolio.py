@@ -3,8 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from engine.errors import Fault, InputError
 from engine.portfolio.points import ModelPoints
 from engine.portfolio.results import Portfolio
@@ -44,7 +42,7 @@ class PortfolioJob:
         )
         title = f"Portfolio of {len(self.points):,} model points: deterministic"
         title += ", and the mean of the trials" if self.models else ""
-        used = np.unique(self.points.product_numbers)
+        used = self.points.used_products()
         made_up = made_up_note([self.points.products[number] for number in used])
         title += f". {made_up}" if made_up else ""
         # A point may count for a fraction of a policy.
