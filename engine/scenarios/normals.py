@@ -1,7 +1,7 @@
 """Normal draws by Marsaglia and Tsang's ziggurat, on the bits of an SFC64 generator.
 
 They are those of NumPy's `Generator.standard_normal`, to rounding. Here the generator stays in
-registers and the sign takes no branch, which is several times as fast as calling the library's.
+registers and the sign takes no branch, which is about twice as fast as calling the library's.
 """
 
 import math
